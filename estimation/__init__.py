@@ -1,0 +1,1 @@
+"""Signals in, numbers out. Imports neither Django nor `validation`."""
