@@ -1,11 +1,21 @@
 """The per-beat table that detection gives and every method reads."""
 
+import io
+import zipfile
+import zlib
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
+from estimation.errors import InputError
+
 Floats = NDArray[np.float64]
+Texts = NDArray[np.str_]
+
+FORMAT_VERSION = 1
+COLUMNS = ("r_s", "foot_s", "slope_s", "peak_s", "foot_level", "peak_level", "interval_s", "quality", "reason")
+LONGEST_ARRIVAL_S = 0.4  # even at the toe; a longer lag includes a delay in the equipment
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,9 +30,10 @@ class Beats:
     peak_level: Floats
     interval_s: Floats  # since the previous beat; NaN across a gap
     quality: Floats  # 0 to 1
-    reason: NDArray[np.str_]  # why the beat is unusable; empty where it is usable
+    reason: Texts  # why the beat is unusable; empty where it is usable
     duration_s: float
     warnings: tuple[str, ...] = ()
+    arrival_doubt: str = ""  # why arrival times may not be true ones, so that they give no PWV
 
     def __len__(self) -> int:
         return len(self.r_s)
@@ -38,3 +49,36 @@ class Beats:
     @property
     def arrival_s(self) -> Floats:
         return self.foot_s - self.r_s
+
+    def to_bytes(self) -> bytes:
+        """A compressed NumPy archive, without pickles."""
+        buffer = io.BytesIO()
+        np.savez_compressed(
+            buffer,
+            format_version=FORMAT_VERSION,
+            duration_s=self.duration_s,
+            warnings=np.array(self.warnings, dtype=np.str_),
+            arrival_doubt=self.arrival_doubt,
+            **{name: getattr(self, name) for name in COLUMNS},
+        )
+        return buffer.getvalue()
+
+    @classmethod
+    def from_bytes(cls, content: bytes) -> "Beats":
+        try:
+            with np.lib.npyio.NpzFile(io.BytesIO(content), allow_pickle=False) as archive:
+                if int(archive["format_version"]) == FORMAT_VERSION:
+                    return cls(
+                        **{name: archive[name] for name in COLUMNS},
+                        duration_s=float(archive["duration_s"]),
+                        warnings=tuple(archive["warnings"].tolist()),
+                        arrival_doubt=str(archive["arrival_doubt"]),
+                    )
+        except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, ValueError) as error:
+            raise InputError("The stored beats are damaged. Analyse the recording again.") from error
+        raise InputError("The stored beats are in another version's format. Analyse the recording again.")
+
+
+def first_reason(*faults: tuple[NDArray[np.bool_], str | Texts]) -> Texts:
+    """For each beat, the reason of the first fault that it has, or an empty text."""
+    return np.select([found for found, _ in faults], [reason for _, reason in faults], default="")

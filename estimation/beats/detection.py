@@ -1,0 +1,118 @@
+"""From an ECG, a pulse or both to the table of beats."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from estimation.beats.ecg import RPeaks, find_r_peaks
+from estimation.beats.pairing import pair
+from estimation.beats.pulse import Pulses, find_pulses
+from estimation.beats.table import COLUMNS, LONGEST_ARRIVAL_S, Beats, first_reason
+from estimation.errors import InputError, NoResult
+from estimation.formats.recording import Channel
+
+TIMING_RATE_HZ = 100.0
+LONGEST_DELAY_S = 2.0
+PULSE_COLUMNS = ("foot_s", "slope_s", "peak_s", "foot_level", "peak_level")
+
+
+def detect_beats(*, ecg: Channel | None = None, pulse: Channel | None = None, pulse_delay_s: float = 0.0) -> Beats:
+    """Find the beats of either channel, or of both paired. A stated delay is taken off every pulse time.
+
+    Raises NoResult if no channel has beats. If only one of two has, its beats are listed, all unusable.
+    """
+    channels = [channel for channel in (ecg, pulse) if channel is not None]
+    if not channels:
+        raise NoResult("There is neither an ECG nor a pulse channel.")
+    if not 0 <= pulse_delay_s <= LONGEST_DELAY_S:
+        raise InputError(f"The pulse channel's delay must be from 0 to {1000 * LONGEST_DELAY_S:.0f} ms.")
+    duration_s = max(channel.duration_s for channel in channels)
+    peaks, pulses, failures = None, None, []
+    try:
+        peaks = find_r_peaks(ecg.samples, ecg.rate_hz) if ecg else None
+    except NoResult as failure:
+        failures.append(str(failure))
+    try:
+        pulses = _advanced(find_pulses(pulse.samples, pulse.rate_hz), pulse_delay_s) if pulse else None
+    except NoResult as failure:
+        failures.append(str(failure))
+    if peaks is not None and pulses is not None:
+        try:
+            beats = _paired(peaks, pulses, duration_s)
+        except NoResult as failure:
+            beats = _all_unusable(_alone(peaks, duration_s), str(failure))
+    elif (found := peaks or pulses) is None:
+        raise NoResult(" ".join(failures))
+    else:
+        beats = _alone(found, duration_s)
+        if failures:
+            beats = _all_unusable(beats, failures[0])
+    return replace(beats, warnings=(*beats.warnings, *_channel_warnings(channels, pulses)))
+
+
+def _advanced(pulses: Pulses, delay_s: float) -> Pulses:
+    return replace(
+        pulses,
+        foot_s=pulses.foot_s - delay_s,
+        slope_s=pulses.slope_s - delay_s,
+        peak_s=pulses.peak_s - delay_s,
+        stretches_s=pulses.stretches_s - delay_s,
+    )
+
+
+def _alone(found: RPeaks | Pulses, duration_s: float) -> Beats:
+    columns = {name: getattr(found, name, np.full(len(found.reason), np.nan)) for name in COLUMNS}
+    return Beats(**columns, duration_s=duration_s)  # type: ignore[arg-type]
+
+
+def _all_unusable(beats: Beats, failure: str) -> Beats:
+    reason = failure.partition(":")[0].rstrip(".").removeprefix("The ")
+    return replace(beats, reason=np.full(len(beats), reason), quality=np.zeros(len(beats)), warnings=(failure,))
+
+
+def _paired(peaks: RPeaks, pulses: Pulses, duration_s: float) -> Beats:
+    """A row for each R peak, and one for each pulse that has none."""
+    pairing = pair(peaks, pulses)
+    own, paired = pairing.pulse_of, pairing.pulse_of >= 0
+    lone = np.setdiff1d(np.arange(len(pulses)), own)
+    absent = np.full(len(lone), np.nan)
+    reason = first_reason(
+        (peaks.reason != "", peaks.reason),
+        (~paired, "no pulse for this R peak"),
+        (~pulses.usable[own], pulses.reason[own]),
+        (pairing.jumps, "arrival time jumps"),
+    )
+    columns = {
+        name: np.r_[np.where(paired, getattr(pulses, name)[own], np.nan), getattr(pulses, name)[lone]]
+        for name in PULSE_COLUMNS
+    }
+    columns["r_s"] = np.r_[peaks.r_s, absent]
+    columns["interval_s"] = np.r_[peaks.interval_s, pulses.interval_s[lone]]
+    columns["quality"] = np.r_[np.minimum(peaks.quality, pulses.quality[own]) * paired, np.zeros(len(lone))]
+    columns["reason"] = np.concatenate([reason, np.full(len(lone), "no R peak for this pulse")])
+    order = np.argsort(np.r_[peaks.r_s, pulses.foot_s[lone]], kind="stable")
+    beats = Beats(
+        **{name: column[order] for name, column in columns.items()}, duration_s=duration_s, arrival_doubt=pairing.doubt
+    )
+    return replace(beats, warnings=tuple(filter(None, (pairing.doubt, _delay_warning(beats)))))
+
+
+def _delay_warning(beats: Beats) -> str:
+    arrivals_s = beats.arrival_s[beats.usable]
+    if not len(arrivals_s) or np.median(arrivals_s) <= LONGEST_ARRIVAL_S:
+        return ""
+    return (
+        f"Each pulse comes about {1000 * np.median(arrivals_s):.0f} ms after its R peak, so the monitor has probably "
+        "delayed the pulse channel. Calibrated pressure is not affected."
+    )
+
+
+def _channel_warnings(channels: list[Channel], pulses: Pulses | None) -> list[str]:
+    warnings = [
+        f"{channel.name} is sampled at {channel.rate_hz:g} Hz; precise timing needs {TIMING_RATE_HZ:g} Hz or more."
+        for channel in channels
+        if channel.rate_hz < TIMING_RATE_HZ
+    ]
+    if pulses is not None and pulses.inverted:
+        warnings.append(f"{channels[-1].name} falls faster than it rises, so it was read as an inverted pulse.")
+    return warnings
