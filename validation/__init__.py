@@ -1,1 +1,9 @@
 """Readings in, verdicts out. Opens no file, and imports neither Django nor `estimation`."""
+
+from validation.evaluation import evaluate
+from validation.protocols import DEFAULT_PROTOCOL, PROTOCOLS
+from validation.protocols.protocol import Protocol
+from validation.readings import Dataset
+from validation.result import Result
+
+__all__ = ["DEFAULT_PROTOCOL", "PROTOCOLS", "Dataset", "Protocol", "Result", "evaluate"]

@@ -1,0 +1,84 @@
+"""From pairs to the figures for each measure."""
+
+from bisect import bisect_right
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from math import floor
+
+from validation import agreement, bhs
+from validation.result import Accuracy, Cumulative, Histogram, Pair, Points
+from validation.rounding import denoised
+
+LABELS = {"sbp": "SBP", "dbp": "DBP", "map": "MAP"}
+CUMULATIVE_LIMITS_MMHG = tuple(half / 2 for half in range(51))
+MOST_BINS = 45
+
+
+def measure_all(pairs: Sequence[Pair]) -> tuple[Accuracy, ...]:
+    """The figures for each measure that at least one pair has on both sides."""
+    return tuple(accuracy for measure in LABELS if (accuracy := _measure(pairs, measure)))
+
+
+def _measure(pairs: Sequence[Pair], measure: str) -> Accuracy | None:
+    indices, levels, errors = [], [], []
+    by_subject = defaultdict(list)
+    for index, pair in enumerate(pairs):
+        reference, device = values(pair, measure)
+        if reference is not None and device is not None:
+            indices.append(index)
+            levels.append(round((device + reference) / 2, 3))
+            errors.append(denoised(device - reference))
+            by_subject[pair.subject].append(errors[-1])
+    if not errors:
+        return None
+    groups = list(by_subject.values())
+    mean = agreement.mean(errors)
+    sizes = sorted(map(abs, errors))
+    within = _percents_within(sizes, bhs.LIMITS_MMHG)
+    return Accuracy(
+        measure=measure,
+        label=LABELS[measure],
+        unit="mmHg",
+        subjects=len(groups),
+        pairs=len(errors),
+        mean=mean,
+        sd=agreement.spread(errors, mean),
+        mad=agreement.mean(sizes),
+        within_5=within[0],
+        within_10=within[1],
+        within_15=within[2],
+        bhs_grade=bhs.grade(within),
+        subject_sd=agreement.spread([agreement.mean(group) for group in groups], mean),
+        limits_of_agreement=agreement.limits_of_agreement(groups),
+        points=Points(tuple(indices), tuple(levels), tuple(errors)),
+        histogram=_histogram(errors),
+        cumulative=Cumulative(CUMULATIVE_LIMITS_MMHG, _percents_within(sizes, CUMULATIVE_LIMITS_MMHG)),
+        derived_pairs=sum(None in (pairs[i].ref_map, pairs[i].device_map) for i in indices) if measure == "map" else 0,
+    )
+
+
+def values(pair: Pair, measure: str) -> tuple[float | None, float | None]:
+    """The reference's value and the device's."""
+    if measure == "sbp":
+        return pair.ref_sbp, pair.device_sbp
+    if measure == "dbp":
+        return pair.ref_dbp, pair.device_dbp
+    return _map(pair.ref_map, pair.ref_sbp, pair.ref_dbp), _map(pair.device_map, pair.device_sbp, pair.device_dbp)
+
+
+def _map(measured: float | None, sbp: float | None, dbp: float | None) -> float | None:
+    if measured is not None or sbp is None or dbp is None:
+        return measured
+    return dbp + (sbp - dbp) / 3
+
+
+def _percents_within(sorted_sizes: Sequence[float], limits: Sequence[float]) -> tuple[float, ...]:
+    return tuple(100 * bisect_right(sorted_sizes, limit) / len(sorted_sizes) for limit in limits)
+
+
+def _histogram(errors: Sequence[float]) -> Histogram:
+    # An odd width, centred on zero, puts as many whole numbers in each bin and treats both signs alike.
+    width = (floor((max(errors) - min(errors)) / MOST_BINS) + 1) | 1
+    counts = Counter(floor(error / width + 0.5) for error in errors)
+    bins = range(min(counts), max(counts) + 1)
+    return Histogram(width, tuple(index * width for index in bins), tuple(counts[index] for index in bins))
