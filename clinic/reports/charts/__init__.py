@@ -1,0 +1,8 @@
+"""Each chart is described once, as data, and drawn by two thin renderers: Plotly for pages and SVG for print."""
+
+from clinic.reports.charts.chart import Axis, Band, Chart, Line, Series
+from clinic.reports.charts.for_page import plotly_figure
+from clinic.reports.charts.for_print import svg
+from clinic.reports.charts.results import result_charts
+
+__all__ = ["Axis", "Band", "Chart", "Line", "Series", "plotly_figure", "result_charts", "svg"]

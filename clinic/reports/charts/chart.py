@@ -1,0 +1,86 @@
+"""A chart as data. All text is plain: the renderers escape it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Literal
+
+ACCENT = "#0f6674"
+INK = "#1b2a32"
+MUTED = "#5b6b73"
+GRID = "#e3e8eb"
+
+X = float | date  # a datetime is drawn at its own wall-clock time
+Marker = Literal["circle", "square", "diamond", "triangle-up", "triangle-down", "cross"]
+Dash = Literal["solid", "dash", "dot"]
+
+
+@dataclass(frozen=True, slots=True)
+class Axis:
+    title: str
+    range: tuple[X, X] | None = None
+    dated: bool = False
+    whole_numbers: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Series:
+    name: str  # an empty name keeps the series out of the legend
+    x: Sequence[X]
+    y: Sequence[float | None]
+    style: Literal["markers", "line", "line+markers", "steps", "bars"] = "markers"
+    marker: Marker = "circle"
+    hollow: bool = False
+    dash: Dash = "solid"
+    colour: str = ACCENT
+    low: Sequence[float | None] = ()  # with `high`, a range drawn through each point
+    high: Sequence[float | None] = ()
+    labels: Sequence[str] = ()  # shown on pointing at each point
+    bar_width: float = 1.0
+
+    @property
+    def opacity(self) -> float:
+        """Crowded points are faint, so that where they pile up shows."""
+        return 1.0 if self.style != "markers" or len(self.x) < 60 else 0.55 if len(self.x) < 1500 else 0.25
+
+    @property
+    def marker_size_px(self) -> float:
+        return 8 if len(self.x) < 60 else 6 if len(self.x) < 1500 else 3.5
+
+
+@dataclass(frozen=True, slots=True)
+class Line:
+    """A rule across the chart at a value of y, or of x where it is vertical."""
+
+    value: float
+    label: str = ""
+    dash: Dash = "solid"
+    colour: str = INK
+    vertical: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Band:
+    """A shaded range of y."""
+
+    low: float
+    high: float
+    label: str = ""
+    colour: str = ACCENT
+
+
+@dataclass(frozen=True, slots=True)
+class Chart:
+    title: str
+    description: str  # what the chart shows, for those who cannot see it
+    x: Axis
+    y: Axis
+    series: tuple[Series, ...]
+    lines: tuple[Line, ...] = ()
+    bands: tuple[Band, ...] = ()
+    kind: str = ""
+    measure: str = ""
+
+    @property
+    def has_legend(self) -> bool:
+        return sum(bool(series.name) for series in self.series) > 1

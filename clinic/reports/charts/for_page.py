@@ -1,0 +1,121 @@
+"""A chart as the plain data that plotly.js draws."""
+
+from collections.abc import Sequence
+from datetime import date, datetime
+from html import escape
+from typing import Any
+
+from clinic.reports.charts.chart import GRID, INK, MUTED, Axis, Chart, Series, X
+
+MODES = {"markers": "markers", "line": "lines", "line+markers": "lines+markers", "steps": "lines"}
+MOST_POINTS_DRAWN = 2000
+
+
+def plotly_figure(chart: Chart) -> dict[str, Any]:
+    """The figure has no title: the page shows `chart.title` as a heading."""
+    labelled = [line for line in chart.lines if line.label and not line.vertical]
+    layout = {
+        "font": {"family": "system-ui, sans-serif", "size": 12, "color": INK},
+        "paper_bgcolor": "#ffffff",
+        "plot_bgcolor": "#ffffff",
+        "margin": {"l": 52, "r": 84 if labelled else 16, "t": 32 if chart.has_legend else 12, "b": 44},
+        "xaxis": _axis(chart.x),
+        "yaxis": _axis(chart.y),
+        "showlegend": chart.has_legend,
+        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
+        "hovermode": "closest",
+        "shapes": _shapes(chart),
+        "annotations": _annotations(chart),
+    }
+    return {"data": [_trace(series) for series in chart.series], "layout": layout}
+
+
+def _text(text: str) -> str:
+    # Plotly reads a few HTML tags, and %{…} as a template.
+    return escape(text, quote=False).replace("%{", "%&#123;")
+
+
+def _value(value: X | None) -> float | str | None:
+    if isinstance(value, datetime):
+        return value.replace(tzinfo=None).isoformat()
+    if isinstance(value, date):
+        return value.isoformat()
+    return None if value is None else round(float(value), 3)
+
+
+def _axis(axis: Axis) -> dict[str, Any]:
+    return {
+        "title": {"text": _text(axis.title), "standoff": 8, "font": {"size": 12, "color": MUTED}},
+        "gridcolor": GRID,
+        "linecolor": GRID,
+        "zeroline": False,
+        "automargin": True,
+        **({"type": "date"} if axis.dated else {"hoverformat": ",d" if axis.whole_numbers else ".1f"}),
+        **({"range": [_value(end) for end in axis.range]} if axis.range else {}),
+    }
+
+
+def _trace(series: Series) -> dict[str, Any]:
+    points: Sequence[tuple[Any, Any]] = list(zip(map(_value, series.x), map(_value, series.y), strict=True))
+    if series.style == "markers" and len(points) > MOST_POINTS_DRAWN and not (series.labels or series.low):
+        # Whole-number readings coincide often, and a browser slows with each point that it draws.
+        points = list(dict.fromkeys(points))
+    trace: dict[str, Any] = {
+        "name": _text(series.name),
+        "showlegend": bool(series.name),
+        "x": [x for x, _ in points],
+        "y": [y for _, y in points],
+        "hoverinfo": "x+y+text" if series.labels else "x+y+name",
+    }
+    if series.labels:
+        trace["hovertext"] = [_text(label) for label in series.labels]
+    if series.style == "bars":
+        return {**trace, "type": "bar", "width": series.bar_width * 0.9, "marker": {"color": series.colour}}
+    if series.low:
+        trace["error_y"] = {
+            "type": "data",
+            "array": _gaps(series.high, series.y),
+            "arrayminus": _gaps(series.y, series.low),
+            "color": series.colour,
+            "thickness": 1,
+            "width": 3,
+        }
+    shape = "hv" if series.style == "steps" else "linear"
+    return {
+        **trace,
+        "type": "scatter",
+        "mode": MODES[series.style],
+        "line": {"color": series.colour, "width": 2, "dash": series.dash, "shape": shape},
+        "marker": {
+            "symbol": series.marker + ("-open" if series.hollow else ""),
+            "color": series.colour,
+            "size": series.marker_size_px,
+            "opacity": series.opacity,
+            "line": {"width": 1.5 if series.hollow else 0},
+        },
+    }
+
+
+def _gaps(upper: Sequence[float | None], lower: Sequence[float | None]) -> list[float | None]:
+    return [None if high is None or low is None else high - low for high, low in zip(upper, lower, strict=True)]
+
+
+def _shapes(chart: Chart) -> list[dict[str, Any]]:
+    across = {"xref": "paper", "x0": 0, "x1": 1}
+    shaded = {"type": "rect", "opacity": 0.09, "line": {"width": 0}, "layer": "below", **across}
+    shapes = [{**shaded, "y0": band.low, "y1": band.high, "fillcolor": band.colour} for band in chart.bands]
+    for line in chart.lines:
+        upright = {"yref": "paper", "y0": 0, "y1": 1, "x0": line.value, "x1": line.value}
+        place = upright if line.vertical else {**across, "y0": line.value, "y1": line.value}
+        shapes.append({"type": "line", "line": {"color": line.colour, "width": 1.2, "dash": line.dash}, **place})
+    return shapes
+
+
+def _annotations(chart: Chart) -> list[dict[str, Any]]:
+    inside = {"xref": "paper", "x": 0, "xanchor": "left", "yanchor": "top"}
+    places: list[tuple[str, dict[str, Any]]] = [(band.label, {**inside, "y": band.high}) for band in chart.bands]
+    for line in chart.lines:
+        above = {"yref": "paper", "y": 1, "yanchor": "top", "x": line.value, "xanchor": "left"}
+        beside = {"xref": "paper", "x": 1, "xanchor": "left", "y": line.value}
+        places.append((line.label, above if line.vertical else beside))
+    return [{"text": _text(text), "showarrow": False, "font": {"size": 11}, **place} for text, place in places if text]

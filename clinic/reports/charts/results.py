@@ -1,0 +1,94 @@
+"""The charts of a validation result. They place the result's figures and compute none."""
+
+from clinic.reports.charts.chart import INK, MUTED, Axis, Band, Chart, Line, Marker, Series
+from validation import bhs
+from validation.result import Accuracy, Result
+from validation.rounding import counted, printed
+
+GRADE_MARKERS: dict[str, Marker] = {"A": "triangle-up", "B": "square", "C": "triangle-down"}
+LEAST_REACH_MMHG = 20
+
+
+def result_charts(result: Result) -> list[Chart]:
+    """For each measure in turn, charts of the kinds "bland-altman", "histogram" and "cumulative"."""
+    return [
+        chart
+        for accuracy in result.measures
+        for chart in (_bland_altman(accuracy), _histogram(accuracy), _cumulative(accuracy))
+    ]
+
+
+def _error_axis(accuracy: Accuracy) -> Axis:
+    """Centred on zero, and wide enough that no point is lost."""
+    furthest = max(map(abs, (*accuracy.points.errors, *(accuracy.limits_of_agreement or ()))))
+    reach = max(LEAST_REACH_MMHG, 1.08 * furthest + accuracy.histogram.width / 2)
+    return Axis(f"Device − reference ({accuracy.unit})", (-reach, reach))
+
+
+def _bland_altman(accuracy: Accuracy) -> Chart:
+    points = accuracy.points
+    lines = [Line(accuracy.mean, f"Mean {printed(accuracy.mean)}")]
+    description = (
+        f"{accuracy.label} error against pressure for {counted(accuracy.pairs, 'pair')}. "
+        f"The mean error is {printed(accuracy.mean)} {accuracy.unit}"
+    )
+    if accuracy.limits_of_agreement:
+        low, high = accuracy.limits_of_agreement
+        lines += [Line(high, f"Upper {printed(high)}", "dash"), Line(low, f"Lower {printed(low)}", "dash")]
+        description += f", and the 95 % limits of agreement are {printed(low)} to {printed(high)}"
+    return Chart(
+        title=f"{accuracy.label}: Bland–Altman plot",
+        description=f"{description}. The shaded band is ±5 {accuracy.unit}.",
+        x=Axis(f"Mean of device and reference ({accuracy.unit})"),
+        y=_error_axis(accuracy),
+        series=(Series("Pairs", points.levels, points.errors),),
+        lines=tuple(lines),
+        bands=(Band(-5, 5),),
+        kind="bland-altman",
+        measure=accuracy.measure,
+    )
+
+
+def _histogram(accuracy: Accuracy) -> Chart:
+    histogram = accuracy.histogram
+    return Chart(
+        title=f"{accuracy.label}: error histogram",
+        description=(
+            f"{accuracy.label} errors in bins of {histogram.width:g} {accuracy.unit}. The mean is "
+            f"{printed(accuracy.mean)}" + ("." if accuracy.sd is None else f" and the SD {printed(accuracy.sd)}.")
+        ),
+        x=_error_axis(accuracy),
+        y=Axis("Pairs", whole_numbers=True),
+        series=(Series("Pairs", histogram.centres, histogram.counts, "bars", bar_width=histogram.width),),
+        lines=(Line(0, dash="dot", vertical=True),),
+        kind="histogram",
+        measure=accuracy.measure,
+    )
+
+
+def _cumulative(accuracy: Accuracy) -> Chart:
+    curve = accuracy.cumulative
+    grades = (
+        Series(
+            f"Grade {letter}",
+            bhs.LIMITS_MMHG,
+            percents,
+            marker=GRADE_MARKERS[letter],
+            hollow=True,
+            colour=MUTED if letter == "C" else INK,
+        )
+        for letter, percents in bhs.GRADE_PERCENTS.items()
+    )
+    return Chart(
+        title=f"{accuracy.label}: cumulative error against the BHS grades",
+        description=(
+            f"{printed(accuracy.within_5)} % of {accuracy.label} errors are within 5 mmHg, "
+            f"{printed(accuracy.within_10)} % within 10 and {printed(accuracy.within_15)} % within 15: "
+            f"grade {accuracy.bhs_grade}."
+        ),
+        x=Axis(f"Absolute error ({accuracy.unit})", (0, curve.limits[-1])),
+        y=Axis("Pairs within (%)", (0, 103)),
+        series=(Series("Device", curve.limits, curve.percents, "steps"), *grades),
+        kind="cumulative",
+        measure=accuracy.measure,
+    )
