@@ -1,5 +1,6 @@
 """The value that every reader of signal files gives."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -7,6 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from estimation.errors import InputError
+
+
+class RateNeeded(InputError):
+    """The file does not say how fast it was sampled. Ask, and read it again with `rate_hz`."""
+
+    @classmethod
+    def because(cls, name: str, cause: str) -> "RateNeeded":
+        return cls(f"{name}: {cause}, so its sampling rate is not known. Give the sampling rate in Hz.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,3 +53,14 @@ class Recording:
                     return channel
         names = ", ".join(channel.name for channel in self.channels)
         raise InputError(f"{self.name}: no channel is named {name!r}. It has: {names}.")
+
+
+def distinct_names(names: Sequence[str]) -> list[str]:
+    """Number the channels that have no name or share one, so that each can be chosen."""
+    distinct: list[str] = []
+    for number, name in enumerate(names, 1):
+        name = name.strip() or f"Channel {number}"
+        while name in distinct:
+            name = f"{name} #{number}"
+        distinct.append(name)
+    return distinct

@@ -1,0 +1,43 @@
+"""From an Excel or OpenDocument workbook to rows of text cells."""
+
+import io
+from datetime import timedelta
+
+from estimation.errors import InputError
+from estimation.formats.table_text import Row
+
+_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith(_SIGNATURES)
+
+
+def read_sheets(data: bytes, name: str) -> dict[str, list[Row]]:
+    """The rows of each visible sheet that has any, by the sheet's name."""
+    from python_calamine import CalamineWorkbook, SheetVisibleEnum
+
+    try:
+        workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        visible = [sheet.name for sheet in workbook.sheets_metadata if sheet.visible == SheetVisibleEnum.Visible]
+        sheets = {title: workbook.get_sheet_by_name(title).to_python(skip_empty_area=False) for title in visible}
+    except (KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # a panic in calamine's Rust code is not an Exception
+        raise InputError(
+            f"{name}: the workbook cannot be opened. It is damaged, has a password, or is not a spreadsheet."
+        ) from error
+    return {
+        title: [Row(number, tuple(map(_text, values))) for number, values in enumerate(rows, 1)]
+        for title, rows in sheets.items()
+        if rows
+    }
+
+
+def _text(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:.15g}"  # as many digits as a spreadsheet shows
+    if isinstance(value, timedelta):
+        minutes, seconds = divmod(value.total_seconds(), 60)
+        return f"{minutes // 60:02.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
+    return str(value).strip()
