@@ -1,12 +1,11 @@
 """`pulseproof pressure`: calibrated blood pressure for each usable beat, as CSV."""
 
 import argparse
-import sys
 from pathlib import Path
 
 import numpy as np
 
-from clinic.cli.recording import add_recording_arguments, load_beats
+from clinic.cli.recording import add_recording_arguments, load_beats, print_warnings
 from clinic.imports.calibration import CalibrationRow, read_calibration
 from estimation.beats.table import Beats
 from estimation.errors import InputError, NoResult
@@ -74,8 +73,7 @@ def _points(rows: list[CalibrationRow], beats: Beats, name: str) -> list[Calibra
             points.append(CalibrationPoint(row.time_s, features, row.sbp, row.dbp))
     if skipped and not points:
         raise NoResult(skipped[0])
-    for reason in skipped:
-        print(f"Warning: {name}: {reason}", file=sys.stderr)
+    print_warnings(f"{name}: {reason}" for reason in skipped)
     return points
 
 
@@ -92,7 +90,5 @@ def _write_estimates(calibrated: Calibrated, beats: Beats) -> None:
             cells = ("" if value is None else f"{value:.2f}" for value in (pressure.sbp, pressure.dbp, pressure.map))
             print(f"{time_s:.4f},{','.join(cells)}")
     if withheld:
-        print(
-            f"Warning: no pressure for {len(withheld)} of {beats.usable.sum()} usable beats. The first, {withheld[0]}",
-            file=sys.stderr,
-        )
+        count = f"{len(withheld)} of {beats.usable.sum()}"
+        print_warnings([f"There is no pressure for {count} usable beats. The first is {withheld[0]}"])

@@ -3,7 +3,11 @@
 Beats are found here by their prominence in mmHg, so a reference owes nothing to the detector that feeds the estimates.
 """
 
+from itertools import pairwise
+
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from estimation.beats.table import Floats
 from estimation.errors import NoResult
@@ -13,13 +17,17 @@ MOST_MISSING_SHARE = 0.02
 FLAT_MMHG = 5.0
 FLUSH_ABOVE_SBP_MMHG = 50.0
 OPEN_BELOW_MMHG = 10.0
-LONGEST_PAUSE_S = 3.0
+LONGEST_PAUSE_S = 4.0  # asystole; a slow heart with a dropped beat stays below it
+BLOCKED_S = 1.0
 SHORTEST_BEAT_S = 0.27
 CLIPPED_S = 0.1
 DAMPED_PULSE_MMHG = 15.0
 DAMPED_PULSE_SHARE = 0.2  # of mean pressure
 DAMPED_RISE_S = 0.25  # pulse pressure ÷ steepest slope
 LEAST_ALIKE_SHARE = 0.6
+LEAST_CORRELATION = 0.9
+
+Indices = NDArray[np.intp]
 
 
 def window_pressure(mmhg: Floats, rate_hz: float) -> tuple[float, float, float]:
@@ -33,7 +41,7 @@ def window_pressure(mmhg: Floats, rate_hz: float) -> tuple[float, float, float]:
         raise NoResult("The pressure falls to about zero: the line is open, being zeroed or not in an artery.")
 
     peaks = _systolic_peaks(wave, rate_hz)
-    troughs = np.array([start + wave[start:end].argmin() for start, end in zip(peaks, peaks[1:], strict=False)])
+    troughs = np.array([start + wave[start:end].argmin() for start, end in pairwise(peaks)])
     sbp, dbp = float(np.median(wave[peaks])), float(np.median(wave[troughs]))
     mean = float(wave[troughs[0] : troughs[-1]].mean())
     if wave.max() > sbp + max(FLUSH_ABOVE_SBP_MMHG, sbp - dbp):
@@ -42,6 +50,8 @@ def window_pressure(mmhg: Floats, rate_hz: float) -> tuple[float, float, float]:
         raise NoResult("The beats are outside the range of arterial pressure.")
     _refuse_clipping(mmhg, rate_hz, beats=len(peaks))
     _refuse_poor_beats(wave, rate_hz, troughs, peaks[1:], mean)
+    _refuse_blockage(wave, rate_hz, sbp, dbp)
+    _refuse_noise(wave, rate_hz, peaks)
     return sbp, dbp, mean
 
 
@@ -58,7 +68,7 @@ def _smooth(wave: Floats, rate_hz: float) -> Floats:
     return np.convolve(np.pad(wave, reach, mode="edge"), np.full(2 * reach + 1, 1 / (2 * reach + 1)), mode="valid")
 
 
-def _systolic_peaks(wave: Floats, rate_hz: float) -> np.ndarray:
+def _systolic_peaks(wave: Floats, rate_hz: float) -> Indices:
     from scipy.signal import find_peaks
 
     low, high = np.percentile(wave, [5, 95])
@@ -75,7 +85,7 @@ def _refuse_clipping(mmhg: Floats, rate_hz: float, *, beats: int) -> None:
             raise NoResult("The wave is clipped at the limit of its range.")
 
 
-def _refuse_poor_beats(wave: Floats, rate_hz: float, troughs: np.ndarray, peaks: np.ndarray, mean: float) -> None:
+def _refuse_poor_beats(wave: Floats, rate_hz: float, troughs: Indices, peaks: Indices, mean: float) -> None:
     pulses = wave[peaks] - wave[troughs]
     pulse = np.median(pulses)
     steepest = np.median(
@@ -87,3 +97,21 @@ def _refuse_poor_beats(wave: Floats, rate_hz: float, troughs: np.ndarray, peaks:
     alike = (np.abs(pulses - pulse) < 0.4 * pulse) & (np.abs(wave[troughs] - np.median(wave[troughs])) < 0.4 * pulse)
     if alike.mean() < LEAST_ALIKE_SHARE:
         raise NoResult("The beats differ too much from one another to give one pressure.")
+
+
+def _refuse_blockage(wave: Floats, rate_hz: float, sbp: float, dbp: float) -> None:
+    """Between beats an artery drains, so a pressure that stays high is trapped in the line."""
+    stretches = sliding_window_view(wave, round(BLOCKED_S * rate_hz))[:: round(0.1 * rate_hz)]
+    still = np.ptp(stretches, axis=1) < 0.15 * (sbp - dbp)
+    if (stretches[still] > dbp + 0.4 * (sbp - dbp)).any():
+        raise NoResult("The pressure sticks at a high level: the line is blocked or kinked.")
+
+
+def _refuse_noise(wave: Floats, rate_hz: float, peaks: Indices) -> None:
+    """Most beats must have the shape of the window's typical beat."""
+    length = min(float(np.median(np.diff(peaks))), rate_hz)
+    span = np.arange(-round(0.3 * length), round(0.4 * length))
+    shapes = wave[np.clip(peaks[:, None] + span, 0, len(wave) - 1)]
+    correlations = np.corrcoef(np.median(shapes, axis=0), shapes)[0, 1:]
+    if np.mean(correlations > LEAST_CORRELATION) < LEAST_ALIKE_SHARE:
+        raise NoResult("The wave is too noisy: its beats have no common shape.")

@@ -1,11 +1,12 @@
 """The pulse: a pump's flow into a three-element Windkessel, with one reflection."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from estimation.beats.table import Floats
 
 RUN_OFF_S = 1.1  # peripheral resistance × arterial compliance
-IMPEDANCE_SHARE = 0.09  # characteristic impedance ÷ peripheral resistance
+IMPEDANCE_SHARE = 0.17  # characteristic impedance ÷ peripheral resistance
 
 
 def pump_flow(time_s: Floats, opens_s: Floats, ejection_s: float) -> Floats:
@@ -39,7 +40,7 @@ def tangent_feet(wave: Floats, opens_s: Floats, ejection_s: float, rate_hz: floa
     return (steepest - (wave[steepest] - wave[index].min(axis=1)) / slopes.max(axis=1)) / rate_hz
 
 
-def regulate(wave: Floats, starts: np.ndarray, sbp: Floats, dbp: Floats) -> Floats:
+def regulate(wave: Floats, starts: NDArray[np.intp], sbp: Floats, dbp: Floats) -> Floats:
     """Scale the wave so that the beat from each index in `starts` runs from its DBP to its SBP.
 
     This stands in for the stroke volume and resistance that would give those pressures; it leaves the shape alone.

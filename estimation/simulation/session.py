@@ -17,7 +17,7 @@ BREATH_HZ = 0.23
 BREATH_MMHG = 1.5
 BREATH_INTERVAL_SHARE = 0.025
 INTERVAL_JITTER_SHARE = 0.01
-REFLECTION_PATH_M = 1.3  # to the lower body and back
+REFLECTION_PATH_M = 1.6  # to the lower body and back
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,10 +93,12 @@ def _pressure_wave(
 ) -> tuple[Floats, Floats]:
     """Pressure at the sensor, and the time at which each ejection reaches it."""
     ejection_s = 0.4 * math.sqrt(60 / person.heart_rate)
+    # In a fast heart a late reflection would run into the next beat, which would then have no clear foot or DBP.
+    return_s = np.minimum(REFLECTION_PATH_M / pwv_m_s, 0.62 * ejection_s)
 
     def wave(opens_s: Floats) -> Floats:
         forward = circulation.pump_flow(time_s, opens_s, ejection_s)
-        returning = circulation.pump_flow(time_s, opens_s + REFLECTION_PATH_M / pwv_m_s, ejection_s)
+        returning = circulation.pump_flow(time_s, opens_s + return_s, ejection_s)
         return circulation.windkessel_pressure(forward, person.reflection * returning, rate_hz)
 
     # PEP and PWV are defined by the tangent foot, which trails the first trickle of flow: measure by how much.
