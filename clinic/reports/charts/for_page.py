@@ -8,7 +8,6 @@ from typing import Any
 from clinic.reports.charts.chart import GRID, INK, MUTED, Axis, Chart, Series, X
 
 MODES = {"markers": "markers", "line": "lines", "line+markers": "lines+markers", "steps": "lines"}
-MOST_POINTS_DRAWN = 2000
 
 
 def plotly_figure(chart: Chart) -> dict[str, Any]:
@@ -56,15 +55,11 @@ def _axis(axis: Axis) -> dict[str, Any]:
 
 
 def _trace(series: Series) -> dict[str, Any]:
-    points: Sequence[tuple[Any, Any]] = list(zip(map(_value, series.x), map(_value, series.y), strict=True))
-    if series.style == "markers" and len(points) > MOST_POINTS_DRAWN and not (series.labels or series.low):
-        # Whole-number readings coincide often, and a browser slows with each point that it draws.
-        points = list(dict.fromkeys(points))
     trace: dict[str, Any] = {
         "name": _text(series.name),
         "showlegend": bool(series.name),
-        "x": [x for x, _ in points],
-        "y": [y for _, y in points],
+        "x": [_value(x) for x in series.x],
+        "y": [_value(y) for y in series.y],
         "hoverinfo": "x+y+text" if series.labels else "x+y+name",
     }
     if series.labels:

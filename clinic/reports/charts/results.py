@@ -18,10 +18,14 @@ def result_charts(result: Result) -> list[Chart]:
     ]
 
 
-def _error_axis(accuracy: Accuracy) -> Axis:
-    """Centred on zero, and wide enough that no point is lost."""
+def _reach(accuracy: Accuracy) -> float:
+    """How far the error axis runs either side of zero: far enough that no point is lost."""
     furthest = max(map(abs, (*accuracy.points.errors, *(accuracy.limits_of_agreement or ()))))
-    reach = max(LEAST_REACH_MMHG, 1.08 * furthest + accuracy.histogram.width / 2)
+    return max(LEAST_REACH_MMHG, 1.08 * furthest + accuracy.histogram.width / 2)
+
+
+def _error_axis(accuracy: Accuracy) -> Axis:
+    reach = _reach(accuracy)
     return Axis(f"Device − reference ({accuracy.unit})", (-reach, reach))
 
 
@@ -34,7 +38,9 @@ def _bland_altman(accuracy: Accuracy) -> Chart:
     )
     if accuracy.limits_of_agreement:
         low, high = accuracy.limits_of_agreement
-        lines += [Line(high, f"Upper {printed(high)}", "dash"), Line(low, f"Lower {printed(low)}", "dash")]
+        room_for_labels = high - low > _reach(accuracy) / 4
+        for name, limit in (("Upper", high), ("Lower", low)):
+            lines.append(Line(limit, f"{name} {printed(limit)}" if room_for_labels else "", "dash"))
         description += f", and the 95 % limits of agreement are {printed(low)} to {printed(high)}"
     return Chart(
         title=f"{accuracy.label}: Bland–Altman plot",
@@ -82,8 +88,8 @@ def _cumulative(accuracy: Accuracy) -> Chart:
     return Chart(
         title=f"{accuracy.label}: cumulative error against the BHS grades",
         description=(
-            f"{printed(accuracy.within_5)} % of {accuracy.label} errors are within 5 mmHg, "
-            f"{printed(accuracy.within_10)} % within 10 and {printed(accuracy.within_15)} % within 15: "
+            f"{printed(accuracy.within_5)}\u00a0% of {accuracy.label} errors are within 5 mmHg, "
+            f"{printed(accuracy.within_10)}\u00a0% within 10 and {printed(accuracy.within_15)}\u00a0% within 15: "
             f"grade {accuracy.bhs_grade}."
         ),
         x=Axis(f"Absolute error ({accuracy.unit})", (0, curve.limits[-1])),

@@ -13,7 +13,7 @@ from clinic.reports.charts import Chart, result_charts, svg
 from clinic.reports.pdf.document import Document
 from estimation.errors import InputError
 
-WIDE_IN, HALF_IN = (6.85, 3.9), (3.3, 2.7)
+WIDE_IN, HALF_IN = (6.85, 4.2), (3.3, 2.9)
 WIDE_KINDS = {"bland-altman"}
 RUNNING_NAME_LENGTH = 48
 
