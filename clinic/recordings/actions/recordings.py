@@ -1,0 +1,90 @@
+from collections.abc import Mapping
+from datetime import datetime
+
+from django.core.exceptions import ValidationError
+from django.utils import timezone
+
+from clinic.accounts.models import User
+from clinic.audit import trail
+from clinic.recordings.models import Recording
+from clinic.studies.access import writing
+from clinic.studies.actions.records import announce, change
+from estimation.formats import Role
+
+ROUNDING_S = 1.0  # start times are typed to the second
+
+
+def confirm_channels(
+    *,
+    recording: Recording,
+    roles: Mapping[str, str],
+    by: User,
+    started_at: datetime | None = None,
+    pulse_delay_s: float | None = None,
+    calibration_s: int | None = None,
+    reason: str = "",
+) -> Recording:
+    """`roles` maps "ecg", "pulse" and "arterial" to channel names. What is not given stays as it was.
+
+    A recording with no start of its own takes its session's. Any change after the first confirmation needs a reason.
+    """
+    with writing(recording.study, by):
+        _refuse_if_void(recording)
+        values = {
+            "roles": _checked_roles(recording, roles),
+            "started_at": started_at or recording.started_at or recording.session.started_at,
+            "pulse_delay_s": recording.pulse_delay_s if pulse_delay_s is None else pulse_delay_s,
+            "calibration_s": recording.calibration_s if calibration_s is None else calibration_s,
+        }
+        if recording.confirmed:
+            change(recording, values, reason=reason, by=by)
+        else:
+            for name, value in values.items():
+                setattr(recording, name, value)
+            recording.confirmed = True
+            recording.full_clean()
+            recording.save()
+            trail.log("confirmed", recording, study=recording.study, by=by, new=values, reason=reason)
+            announce(recording)
+        _refuse_overlap(recording)
+        return recording
+
+
+def void_recording(*, recording: Recording, reason: str, by: User) -> Recording:
+    """Its files stay. Its estimates and references stop counting, and it no longer calibrates anything."""
+    with writing(recording.study, by):
+        _refuse_if_void(recording)
+        return change(recording, {"void_reason": reason}, reason=reason, by=by, verb="voided")
+
+
+def _refuse_if_void(recording: Recording) -> None:
+    recording.refresh_from_db()
+    if recording.void_reason:
+        raise ValidationError("This recording is void. Upload it again if it is needed.")
+
+
+def _checked_roles(recording: Recording, roles: Mapping[str, str]) -> dict[str, str]:
+    known, names = [role.value for role in Role], [channel["name"] for channel in recording.channels]
+    if not roles:
+        raise ValidationError("Give at least one channel a role.")
+    for role, name in roles.items():
+        if role not in known:
+            raise ValidationError(f"There is no role named {role!r}. The roles are: {', '.join(known)}.")
+        if name not in names:
+            raise ValidationError(f"The recording has no channel named {name!r}. It has: {', '.join(names)}.")
+    if len(set(roles.values())) < len(roles):
+        raise ValidationError("A channel can have only one role: the reference must never feed an estimate.")
+    return {Role(role).value: name for role, name in roles.items()}
+
+
+def _refuse_overlap(recording: Recording) -> None:
+    """Readings are paired by time, so two recordings of one moment would be scored against each other's references."""
+    start, end = recording.span
+    others = Recording.objects.filter(session__subject=recording.session.subject, confirmed=True, void_reason="")
+    for other in others.exclude(pk=recording.pk).defer("previews"):
+        other_start, other_end = other.span
+        shared_s = (min(end, other_end) - max(start, other_start)).total_seconds()
+        if shared_s > ROUNDING_S and other.roles.keys() & recording.roles.keys():
+            first, last = (timezone.localtime(moment, recording.study.zone) for moment in other.span)
+            taken = f"{other.name}, which runs from {first:%H:%M:%S} to {last:%H:%M:%S}"
+            raise ValidationError({"started_at": f"This would overlap the subject's recording {taken}."})

@@ -1,0 +1,52 @@
+"""What the worker does with an analysis."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+
+from clinic import __version__
+from clinic.jobs.models import State
+from clinic.jobs.runner import Store
+from clinic.recordings.analyses import beats, line
+from clinic.recordings.analyses.planning import plan
+from clinic.recordings.analyses.results import save_outcome, save_readings
+from clinic.recordings.methods import METHODS
+from clinic.recordings.models import Analysis, Kind
+from clinic.studies.models import DeviceEstimate
+from clinic.studies.signals import inputs_changed
+
+
+def run(analysis: Analysis) -> Store:
+    return RUNNERS[analysis.kind](analysis)
+
+
+def _run_method(analysis: Analysis) -> Store:
+    outcome = METHODS[analysis.method].run(analysis)
+    reasons = Counter(estimate.withheld_reason for estimate in outcome.estimates)
+    refusal = reasons.most_common(1)[0][0] if reasons and "" not in reasons else ""
+
+    def store() -> None:
+        _save_estimates(analysis, outcome.estimates)
+        save_outcome(analysis, warnings=outcome.warnings, refusal=refusal)
+
+    return store
+
+
+RUNNERS: dict[str, Callable[[Analysis], Store]] = {Kind.BEATS: beats.run, Kind.LINE: line.run, Kind.DEVICE: _run_method}
+
+
+def conclude(analysis: Analysis) -> None:
+    """Whatever the outcome: count the attempts that gave nothing, start what waited, and tell the reports."""
+    Analysis.objects.filter(pk=analysis.pk).update(software_version=__version__)
+    if analysis.kind != Kind.DEVICE:
+        plan(analysis.session.subject_id)
+    elif analysis.state != State.DONE:
+        moments = METHODS[analysis.method].attempts(analysis.inputs)
+        _save_estimates(analysis, [DeviceEstimate(taken_at=at, withheld_reason=analysis.reason) for at in moments])
+    inputs_changed.send(Analysis, study=analysis.study, subject=analysis.session.subject)
+
+
+def _save_estimates(analysis: Analysis, estimates: Sequence[DeviceEstimate]) -> None:
+    assert analysis.device is not None
+    for estimate in estimates:
+        estimate.device = analysis.device
+    save_readings(analysis, estimates)

@@ -1,0 +1,80 @@
+"""What a built-in method is given, and what it provides."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from typing import Any
+
+from clinic.recordings.models import Analysis, DopplerMeasurement, Recording
+from clinic.studies.models import CuffReference, DeviceEstimate, Subject
+from estimation.errors import InputError
+
+Inputs = dict[str, Any]
+"""Every value that a result depends on, as JSON. The analysis is run again whenever they change."""
+
+Settings = Mapping[str, float]
+
+
+@dataclass(frozen=True)
+class Setting:
+    name: str
+    label: str
+    default: float
+    low: float
+    high: float
+    help: str = ""
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What a subject has that is valid now, each in time order."""
+
+    subject: Subject
+    recordings: Sequence[Recording]
+    measurements: Sequence[DopplerMeasurement]
+    calibrations: Sequence[CuffReference]
+    beats: Mapping[int, int]  # the id of each recording's beat detection
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Unsaved estimates, withheld ones included. There are none where the source only served to calibrate."""
+
+    estimates: Sequence[DeviceEstimate]
+    warnings: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Method:
+    key: str
+    label: str
+    description: str
+    source: type[Recording] | type[DopplerMeasurement]
+    gather: Callable[[Any, Evidence], Inputs]  # takes one `source`
+    estimate: Callable[[Inputs, Settings], Outcome]  # raises NoResult where no attempt can succeed
+    attempts: Callable[[Inputs], list[datetime]]  # the moments that then count as withheld
+    settings: tuple[Setting, ...] = ()
+
+    def settings_with(self, overrides: Settings) -> dict[str, float]:
+        return {setting.name: overrides.get(setting.name, setting.default) for setting in self.settings}
+
+    def run(self, analysis: Analysis) -> Outcome:
+        for setting in self.settings:
+            if not setting.low <= analysis.settings[setting.name] <= setting.high:
+                raise InputError(f"{setting.label} must be from {setting.low:g} to {setting.high:g}. Edit the device.")
+        return self.estimate(analysis.inputs, analysis.settings)
+
+
+def stamp(moment: datetime | None) -> str:
+    """A time as inputs hold it: the same text whatever zone it came in."""
+    assert moment is not None
+    return moment.astimezone(UTC).isoformat()
+
+
+def calibration_inputs(reference: CuffReference) -> Inputs:
+    return {
+        "reference": reference.pk,
+        "taken_at": stamp(reference.taken_at),
+        "sbp": reference.sbp,
+        "dbp": reference.dbp,
+    }

@@ -1,0 +1,80 @@
+import uuid
+from datetime import datetime, timedelta
+
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.db.models import Q
+from django.urls import reverse
+
+from clinic.studies.models import Session, Study
+
+
+class Recording(models.Model):
+    """Uploaded signals. Nothing is computed from them until someone has confirmed their channels."""
+
+    study = models.ForeignKey(Study, models.PROTECT, related_name="recordings")  # so that duplicates are a constraint
+    session = models.ForeignKey(Session, models.PROTECT, related_name="recordings")
+    name = models.CharField(max_length=255)
+    key = models.UUIDField(default=uuid.uuid4, editable=False)
+    # Of the largest file, which holds the samples: a renamed header does not make a new recording.
+    sha256 = models.CharField(max_length=64)
+    rate_hz = models.FloatField(null=True, blank=True)  # only where the uploader had to state it
+    duration_s = models.FloatField()
+    channels = models.JSONField()  # name, unit and rate_hz of each
+    previews = models.JSONField(default=dict, blank=True)  # channel name to the points of a small trace
+    warnings = models.JSONField(default=list, blank=True)
+    roles = models.JSONField(default=dict, blank=True)  # role to channel name; a guess until confirmed
+    started_at = models.DateTimeField("start", null=True, blank=True)
+    pulse_delay_s = models.FloatField(default=0, validators=[MinValueValidator(0), MaxValueValidator(2)])
+    calibration_s = models.PositiveIntegerField(default=60)
+    confirmed = models.BooleanField(default=False)
+    void_reason = models.TextField(blank=True)
+
+    unaudited = ("key", "previews")
+
+    class Meta:
+        ordering = [models.F("started_at").asc(nulls_last=True), "id"]
+        constraints = [
+            models.UniqueConstraint(fields=["study", "sha256"], condition=Q(void_reason=""), name="recording_once"),
+            models.CheckConstraint(
+                condition=Q(confirmed=False) | Q(started_at__isnull=False),
+                name="confirmed_recording_has_a_start",
+                violation_error_message="Give the time at which the recording began.",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.pk} of subject {self.session.subject}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("recording", args=[self.pk])
+
+    @property
+    def folder(self) -> str:
+        return f"recordings/{self.key}"
+
+    @property
+    def span(self) -> tuple[datetime, datetime]:
+        """The start and end of a confirmed recording."""
+        assert self.started_at is not None
+        return self.started_at, self.started_at + timedelta(seconds=self.duration_s)
+
+
+class RecordingFile(models.Model):
+    """One uploaded file, byte for byte. It is stored under a name of ours; `name` is the uploader's."""
+
+    recording = models.ForeignKey(Recording, models.PROTECT, related_name="files")
+    name = models.CharField(max_length=255)
+    content = models.FileField(max_length=200)
+    size = models.BigIntegerField()
+    sha256 = models.CharField(max_length=64)
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return f"{self.pk} of recording {self.recording_id}"
+
+    @property
+    def study(self) -> Study:
+        return self.recording.study

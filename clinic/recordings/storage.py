@@ -1,0 +1,59 @@
+"""Between the file store and the readers. Only Django's storage API is used, so the store need not be a disk."""
+
+import hashlib
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from django.core.files import File
+
+from clinic.recordings.models import Recording
+from estimation import formats
+from estimation.errors import InputError
+
+LONGEST_NAME_BYTES = 200
+
+
+@dataclass(frozen=True)
+class Copy:
+    """A file in a scratch folder under its uploader's name, by which a WFDB header finds its samples."""
+
+    path: Path
+    sha256: str
+    size: int
+
+
+def copy_to(folder: Path, name: str, source: File) -> Copy:
+    name = name.replace("\\", "/").rpartition("/")[2]
+    if not name.strip(". ") or not name.isprintable() or len(name.encode()) > LONGEST_NAME_BYTES:
+        raise InputError(f"The file name {name[:60]!r} cannot be used. Give the file a short, plain name.")
+    path, digest = folder / name, hashlib.sha256()
+    if path.exists():
+        raise InputError(f"Two of the files are named {name}. Choose each file once.")
+    with path.open("wb") as target:
+        for chunk in source.chunks():
+            digest.update(chunk)
+            target.write(chunk)
+    return Copy(path, digest.hexdigest(), path.stat().st_size)
+
+
+def read_copies(copies: Iterable[Copy], rate_hz: float | None) -> formats.Recording:
+    paths = [copy.path for copy in copies]
+    try:
+        return formats.read_upload(paths, rate_hz=rate_hz)
+    except InputError as error:
+        error.args = (str(error).replace(f"{paths[0].parent}{os.sep}", ""),)
+        raise
+
+
+def load_signals(recording: Recording) -> formats.Recording:
+    with TemporaryDirectory() as folder:
+        copies = []
+        for file in recording.files.all():
+            with file.content.open("rb") as content:
+                copies.append(copy_to(Path(folder), file.name, content))
+            if copies[-1].sha256 != file.sha256:
+                raise InputError(f"The stored copy of {file.name} differs from the upload. Restore it from a backup.")
+        return read_copies(copies, recording.rate_hz)
