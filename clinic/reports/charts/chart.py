@@ -82,5 +82,10 @@ class Chart:
     measure: str = ""
 
     @property
+    def side_label_length(self) -> int:
+        """The characters that the labels of level lines need to the right of the plot."""
+        return max((len(line.label) for line in self.lines if not line.vertical), default=0)
+
+    @property
     def has_legend(self) -> bool:
         return sum(bool(series.name) for series in self.series) > 1

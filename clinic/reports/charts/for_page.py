@@ -8,16 +8,29 @@ from typing import Any
 from clinic.reports.charts.chart import GRID, INK, MUTED, Axis, Chart, Series, X
 
 MODES = {"markers": "markers", "line": "lines", "line+markers": "lines+markers", "steps": "lines"}
+DATED_AXIS = {
+    "type": "date",
+    "hoverformat": "%-d %b %Y, %H:%M",
+    # Plotly puts the month first. The ranges are milliseconds between ticks.
+    "tickformatstops": [
+        {"dtickrange": [None, 86_399_999], "value": "%H:%M\n%-d %b %Y"},
+        {"dtickrange": [86_400_000, 1_209_600_000], "value": "%-d %b\n%Y"},
+    ],
+}
 
 
 def plotly_figure(chart: Chart) -> dict[str, Any]:
     """The figure has no title: the page shows `chart.title` as a heading."""
-    labelled = [line for line in chart.lines if line.label and not line.vertical]
     layout = {
         "font": {"family": "system-ui, sans-serif", "size": 12, "color": INK},
         "paper_bgcolor": "#ffffff",
         "plot_bgcolor": "#ffffff",
-        "margin": {"l": 52, "r": 84 if labelled else 16, "t": 32 if chart.has_legend else 12, "b": 44},
+        "margin": {
+            "l": 52,
+            "r": min(16 + 6 * chart.side_label_length, 160),
+            "t": 32 if chart.has_legend else 12,
+            "b": 44,
+        },
         "xaxis": _axis(chart.x),
         "yaxis": _axis(chart.y),
         "showlegend": chart.has_legend,
@@ -49,7 +62,7 @@ def _axis(axis: Axis) -> dict[str, Any]:
         "linecolor": GRID,
         "zeroline": False,
         "automargin": True,
-        **({"type": "date"} if axis.dated else {"hoverformat": ",d" if axis.whole_numbers else ".1f"}),
+        **(DATED_AXIS if axis.dated else {"hoverformat": ",d" if axis.whole_numbers else ".1f"}),
         **({"range": [_value(end) for end in axis.range]} if axis.range else {}),
     }
 

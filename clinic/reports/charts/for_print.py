@@ -49,7 +49,7 @@ def svg(chart: Chart, size_in: tuple[float, float] = (6.8, 3.2)) -> str:
         figure = Figure(figsize=size_in)
         # Fixed margins line charts up on the page, and save the trial drawing that automatic layout needs.
         width, height = size_in
-        right = 0.8 if any(line.label and not line.vertical for line in chart.lines) else 0.1
+        right = min(0.1 + 0.06 * chart.side_label_length, width / 3)
         figure.subplots_adjust(0.55 / width, 0.42 / height, 1 - right / width, 1 - 0.08 / height)
         _draw(figure.add_subplot(), chart)
         output = StringIO()
