@@ -1,0 +1,115 @@
+"""All that one device's result and report depend on, read from the database in four queries."""
+
+import hashlib
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from clinic.studies.models import CuffReference, Device, DeviceEstimate, Study, Subject, Use
+from validation import readings, serialise
+
+
+@dataclass(frozen=True, slots=True)
+class Names:
+    """How the study and the device are described on a report."""
+
+    study: str
+    device: str
+    device_description: str = ""
+    sponsor: str = ""
+    reference_method: str = ""
+    simulated: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Inputs:
+    names: Names
+    protocol: str
+    dataset: readings.Dataset
+
+
+def fingerprint(inputs: dict[str, Any]) -> str:
+    """The SHA-256 of dumped inputs. Keys are sorted, since a database may store them in any order."""
+    return hashlib.sha256(json.dumps(inputs, sort_keys=True, separators=(",", ":")).encode()).hexdigest()
+
+
+def current_fingerprint(device_id: int) -> str:
+    return fingerprint(serialise.dump(gather(device_id)))
+
+
+def gather(device_id: int) -> Inputs:
+    device = Device.objects.select_related("study").get(pk=device_id)
+    study = device.study
+    names = Names(
+        study=study.name,
+        device=device.name,
+        device_description=device.description,
+        sponsor=study.sponsor,
+        reference_method=study.reference_method,
+        simulated=study.simulated,
+    )
+    dataset = readings.Dataset(
+        subjects=tuple(_subjects(study)),
+        references=tuple(_references(study)),
+        readings=tuple(_readings(device)),
+        settings=readings.Settings(pairing_window_s=float(study.pairing_window_s), cuffless=device.cuffless),
+    )
+    return Inputs(names, study.protocol, dataset)
+
+
+def _subjects(study: Study) -> Iterator[readings.Subject]:
+    columns = ("code", "sex", "age", "arm_cm", "cuff", "status", "status_reason")
+    # By id, because the order of codes depends on the database's collation, and the fingerprint must not.
+    for *facts, status, reason in study.subjects.order_by("id").values_list(*columns):
+        left = "" if status == Subject.Status.ENROLLED else f"{Subject.Status(status).label}: {reason}"
+        yield readings.Subject(*facts, excluded_reason=left)  # type: ignore[misc]
+
+
+# Rows are read as tuples: building a model instance for each takes most of the time in a large study.
+_SHARED = ("id", "session__subject__code", "session_id", "session__phase", "taken_at", "step", "void_reason")
+
+
+def _shared(row: Any) -> dict[str, Any]:
+    return {
+        "id": str(row.id),
+        "subject": row.session__subject__code,
+        "session": str(row.session_id),
+        "phase": row.session__phase,
+        "time": row.taken_at,
+        "step": row.step,
+        "void_reason": row.void_reason,
+    }
+
+
+def _references(study: Study) -> Iterator[readings.Reference]:
+    rows = CuffReference.objects.current().filter(session__subject__study=study)
+    columns = ("use", "obs1_sbp", "obs1_dbp", "obs2_sbp", "obs2_dbp", "map", "pwv_m_s")
+    for row in rows.values_list(*_SHARED, *columns, named=True):
+        first = readings.Observation(row.obs1_sbp, row.obs1_dbp)
+        second = readings.Observation(row.obs2_sbp, row.obs2_dbp)
+        yield readings.Reference(
+            **_shared(row),
+            sbp=_mean(first.sbp, second.sbp),
+            dbp=_mean(first.dbp, second.dbp),
+            map=row.map,
+            pwv_m_s=row.pwv_m_s,
+            observers=() if second.sbp is None and second.dbp is None else (first, second),
+            calibration=row.use == Use.CALIBRATION,
+        )
+
+
+def _mean(first: float | None, second: float | None) -> float | None:
+    return second if first is None else first if second is None else (first + second) / 2
+
+
+def _readings(device: Device) -> Iterator[readings.DeviceReading]:
+    rows = DeviceEstimate.objects.current().filter(device=device)
+    copied = ("sbp", "dbp", "map", "pwv_m_s", "calibration_sbp", "calibration_dbp", "calibration_age_s")
+    for row in rows.values_list(*_SHARED, *copied, "reference_id", "withheld_reason", named=True):
+        yield readings.DeviceReading(
+            **_shared(row),
+            **{name: getattr(row, name) for name in copied},
+            reference_id=str(row.reference_id or ""),
+            withheld_reason=row.withheld_reason,
+        )

@@ -1,0 +1,120 @@
+from django.conf import settings
+from django.db import models
+from django.db.models import Q
+from django.urls import reverse
+from django.utils import timezone
+
+from clinic.jobs.models import Job, State
+from clinic.studies.models import Device, Study
+from validation import Result, serialise
+
+
+class LightManager(models.Manager):
+    """Leaves the large JSON columns in the database until one is asked for."""
+
+    def get_queryset(self) -> models.QuerySet:
+        return super().get_queryset().defer(*self.model.large_fields)  # type: ignore[attr-defined]
+
+
+class Outcome(Job):
+    """A validation's result, the few facts of it that lists show, and what it was computed from."""
+
+    result = models.JSONField(null=True, editable=False)
+    verdict = models.CharField(max_length=10, blank=True)
+    subjects = models.PositiveIntegerField(default=0)
+    pairs = models.PositiveIntegerField(default=0)
+    inputs_sha256 = models.CharField(max_length=64, blank=True)
+    software_version = models.CharField(max_length=40, blank=True)
+
+    class Meta:
+        abstract = True
+
+    @property
+    def has_stopped(self) -> bool:
+        return self.state in (State.FAILED, State.NO_RESULT)
+
+    def load_result(self) -> Result:
+        assert self.result is not None
+        return serialise.load(Result, self.result)
+
+
+class Evaluation(Outcome):
+    """One device's live result. It is computed again whenever an input changes."""
+
+    handler = "clinic.reports.evaluating.evaluate_device"
+    large_fields = ("result",)
+
+    device = models.OneToOneField(Device, models.PROTECT, related_name="evaluation")
+    readings = models.PositiveIntegerField(default=0)
+    pwv_only = models.BooleanField(default=False)
+
+    objects = LightManager()
+
+    def __str__(self) -> str:
+        return f"of {self.device}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("dashboard", args=[self.device.study_id], query={"device": self.device_id})
+
+    @property
+    def study(self) -> Study:
+        return self.device.study
+
+
+class Report(Outcome):
+    """A frozen evaluation. Its job renders the draft, and runs once more to render the signed copy."""
+
+    handler = "clinic.reports.rendering.render_report"
+    large_fields = ("inputs", "result")
+    unaudited = (*large_fields, "names", "state", "attempts", "seen_at")
+
+    device = models.ForeignKey(Device, models.PROTECT, related_name="reports")
+    version = models.PositiveIntegerField()
+    inputs = models.JSONField(editable=False)
+    names = models.JSONField(editable=False)  # a copy of those in `inputs`, for pages
+    drafted_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    drafted_at = models.DateTimeField(default=timezone.now)
+    draft_pdf = models.FileField(upload_to="reports", blank=True)
+    draft_sha256 = models.CharField(max_length=64, blank=True)
+    signed_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+", null=True, blank=True)
+    signer_name = models.CharField(max_length=320, blank=True)  # as it was on the day
+    signature_meaning = models.TextField(blank=True)
+    signed_at = models.DateTimeField(null=True, blank=True)
+    signed_pdf = models.FileField(upload_to="reports", blank=True)
+    signed_sha256 = models.CharField(max_length=64, blank=True)
+
+    objects = LightManager()
+
+    class Meta:
+        ordering = ["-id"]
+        constraints = [
+            models.UniqueConstraint(fields=["device", "version"], name="report_version_unique_for_device"),
+            models.CheckConstraint(
+                condition=Q(signed_by=None, signed_at=None, signer_name="", signed_pdf="")
+                | (Q(signed_by__isnull=False, signed_at__isnull=False) & ~Q(signer_name="")),
+                name="signature_is_whole_or_absent",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.names['device']}, version {self.version}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("report", args=[self.pk])
+
+    @property
+    def study(self) -> Study:
+        return self.device.study
+
+    @property
+    def is_signed(self) -> bool:
+        return self.signed_at is not None
+
+    @property
+    def pdf(self) -> models.fields.files.FieldFile:
+        """Empty until it has been rendered. A draft never stands in for the signed copy."""
+        return self.signed_pdf if self.is_signed else self.draft_pdf
+
+    @property
+    def pdf_sha256(self) -> str:
+        return self.signed_sha256 if self.is_signed else self.draft_sha256

@@ -1,0 +1,72 @@
+from functools import partial
+from typing import Any
+
+from django import forms
+from django.core.paginator import Paginator
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import render
+
+from clinic.forms import Page, bind, form_page
+from clinic.reports import actions
+from clinic.reports.charts import result_charts
+from clinic.reports.freshness import pending_analyses
+from clinic.reports.models import Evaluation
+from clinic.reports.standing import DeviceStanding, device_standings, report_standings
+from clinic.studies.access import Right, actor, fetch, rights_of
+from clinic.studies.models import Study
+from validation import Result
+
+UNSCORED_PER_PAGE = 25
+
+
+def dashboard(request: HttpRequest, pk: int) -> HttpResponse:
+    study = fetch(request, Study, pk, Right.DASHBOARD)
+    rights = rights_of(actor(request), study)
+    devices = device_standings(study)
+    chosen = _choose(devices, request.GET.get("device"))
+    context: dict[str, Any] = {"devices": list(devices.values()), "chosen": chosen}
+    if chosen and chosen.is_updating:
+        context["analyses"] = pending_analyses(study)
+    elif chosen and chosen.is_current:
+        result = chosen.evaluation.load_result()
+        reports = report_standings(study, {chosen.device.pk: chosen}, drafts=Right.DRAFT in rights)
+        context |= _figures(result) | {"latest": reports[0] if reports else None}
+        if Right.PATIENTS in rights:
+            context |= _unscored(study, result, request.GET.get("page"))
+    context["any_updating"] = any(each.is_updating for each in devices.values())
+    return render(request, "reports/dashboard.html", context)
+
+
+def _choose(devices: dict[int, DeviceStanding], wanted: str | None) -> DeviceStanding | None:
+    """The device that was asked for; else the first that has anything scored; else the first."""
+    if wanted is None:
+        return min(devices.values(), key=lambda each: not each.evaluation.pairs, default=None)
+    for pk, standing in devices.items():
+        if str(pk) == wanted:
+            return standing
+    raise Http404
+
+
+def _figures(result: Result) -> dict[str, Any]:
+    charts = result_charts(result)
+    about_records = ("records", "unscored")
+    return {
+        "result": result,
+        "figure_tables": [table for table in result.tables if table.key not in about_records],
+        "record_tables": [table for table in result.tables if table.key in about_records],
+        "measures": [(each, [chart for chart in charts if chart.measure == each.measure]) for each in result.measures],
+    }
+
+
+def _unscored(study: Study, result: Result, page: str | None) -> dict[str, Any]:
+    rows = Paginator(result.exclusions, UNSCORED_PER_PAGE).get_page(page)
+    subjects = {each.code: each for each in study.subjects.filter(code__in={row.subject for row in rows})}
+    return {"rows": rows, "unscored": [(row, subjects.get(row.subject)) for row in rows]}
+
+
+def retry(request: HttpRequest, pk: int) -> HttpResponse:
+    evaluation = fetch(request, Evaluation.objects.all(), pk, Right.DRAFT)
+    page = Page("Compute the result again", "Try again", evaluation.get_absolute_url(), section="dashboard")
+    return form_page(
+        request, bind(forms.Form, request), page, partial(actions.retry, job=evaluation, by=actor(request))
+    )

@@ -1,0 +1,127 @@
+import hashlib
+from functools import partial
+from io import BytesIO
+
+from django import forms
+from django.contrib import messages
+from django.core.exceptions import PermissionDenied
+from django.http import FileResponse, HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils.text import slugify
+from django.views.decorators.debug import sensitive_post_parameters
+
+from clinic.audit import trail
+from clinic.forms import Page, bind, form_page
+from clinic.reports import actions
+from clinic.reports.models import Report
+from clinic.reports.standing import device_standings, report_standings
+from clinic.studies.access import Right, actor, fetch, rights_of
+from clinic.studies.models import Device, Study
+
+
+class SignForm(forms.Form):
+    password = forms.CharField(
+        label="Your password", strip=False, widget=forms.PasswordInput({"autocomplete": "off", "autofocus": True})
+    )
+
+
+def _sees_drafts(request: HttpRequest, study: Study) -> bool:
+    return Right.DRAFT in rights_of(actor(request), study)
+
+
+def _readable(request: HttpRequest, pk: int) -> Report:
+    report = fetch(request, Report.objects.all(), pk, Right.DASHBOARD)
+    if not report.is_signed and not _sees_drafts(request, report.study):
+        raise PermissionDenied
+    return report
+
+
+def index(request: HttpRequest, pk: int) -> HttpResponse:
+    study = fetch(request, Study, pk, Right.DASHBOARD)
+    devices = device_standings(study)
+    reports = report_standings(study, devices, drafts=_sees_drafts(request, study))
+    reported = {each.report.device_id for each in reports if not each.is_superseded}
+    updating = any(each.is_updating for each in devices.values())
+    context = {
+        "reports": reports,
+        "unreported": [each for pk, each in devices.items() if each.has_verdict and pk not in reported],
+        "updating": updating,
+        "changing": updating or any(each.is_changing for each in reports),
+    }
+    return render(request, "reports/index.html", context)
+
+
+def detail(request: HttpRequest, pk: int) -> HttpResponse:
+    report = _readable(request, pk)
+    standings = report_standings(report.study, device_standings(report.study), drafts=True)
+    standing = next(each for each in standings if each.report == report)
+    context = {"standing": standing, "report": standing.report, "result": report.load_result(), "section": "reports"}
+    return render(request, "reports/report.html", context)
+
+
+def draft(request: HttpRequest, pk: int) -> HttpResponse:
+    device = fetch(request, Device, pk, Right.DRAFT)
+    page = Page(
+        f"Draft a report on {device}",
+        "Draft report",
+        reverse("dashboard", args=[device.study_id], query={"device": device.pk}),
+        intro="A report freezes the readings and the result as they are now. A clinician can then sign it.",
+        section="reports",
+    )
+    act = partial(actions.draft_report, device=device, by=actor(request))
+    return form_page(request, bind(forms.Form, request), page, act)
+
+
+@sensitive_post_parameters("password")
+def sign(request: HttpRequest, pk: int) -> HttpResponse:
+    report = fetch(request, Report.objects.all(), pk, Right.SIGN)
+    page = Page(
+        "Sign the report",
+        "Sign report",
+        report.get_absolute_url(),
+        intro="A signed report never changes, and the study’s sponsors can download it.",
+        done="The report is signed.",
+        section="reports",
+        template="reports/sign.html",
+    )
+    act = partial(actions.sign_report, report=report, by=actor(request))
+    return form_page(request, bind(SignForm, request), page, act, report=report, meaning=actions.SIGNATURE_MEANING)
+
+
+def retry(request: HttpRequest, pk: int) -> HttpResponse:
+    report = fetch(request, Report.objects.all(), pk, Right.DRAFT)
+    page = Page("Make the PDF again", "Try again", report.get_absolute_url(), section="reports")
+    return form_page(request, bind(forms.Form, request), page, partial(actions.retry, job=report, by=actor(request)))
+
+
+def pdf(request: HttpRequest, pk: int) -> HttpResponseBase:
+    report = _readable(request, pk)
+    if not report.pdf:
+        messages.warning(request, "The PDF is not ready yet.")
+        return redirect(report)
+    content = _verified_pdf(report)
+    if content is None:
+        messages.error(
+            request,
+            "The stored PDF is missing or does not match its checksum, so it was not sent. "
+            "Ask the site’s administrator to restore it from a backup.",
+        )
+        return redirect(report)
+    details = {"signed": report.is_signed, "sha256": report.pdf_sha256}
+    trail.log("downloaded", report, study=report.study, by=actor(request), new=details)
+    return FileResponse(BytesIO(content), as_attachment=True, filename=_file_name(report))
+
+
+def _verified_pdf(report: Report) -> bytes | None:
+    try:
+        with report.pdf.open("rb") as file:
+            content = file.read()
+    except FileNotFoundError:
+        return None
+    return content if hashlib.sha256(content).hexdigest() == report.pdf_sha256 else None
+
+
+def _file_name(report: Report) -> str:
+    device = slugify(report.names["device"], allow_unicode=True)[:50].strip("-") or "device"
+    return f"{device}-report-v{report.version}-{'signed' if report.is_signed else 'draft'}.pdf"
