@@ -1,0 +1,124 @@
+"""`pulseproof serve`: the site and a worker on one machine, started and stopped together."""
+
+import argparse
+import os
+import secrets
+import signal
+import socket
+import subprocess
+import sys
+import threading
+import time
+from contextlib import suppress
+
+import django
+
+from clinic import paths
+from estimation.errors import InputError
+
+HOST = "127.0.0.1"
+_GRACE_S = 6
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--demo", action="store_true", help="load simulated studies, and print a sign-in for each role")
+    parser.add_argument("--port", type=int, default=8000, help="default 8000; 0 picks a free one")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    listener = _listen(arguments.port)
+    stop = threading.Event()
+    children: list[subprocess.Popen[bytes]] = []
+
+    def on_signal(number: int, frame: object) -> None:
+        stop.set()
+        if not children:
+            raise SystemExit(0)  # Still preparing: the open transaction rolls back.
+
+    for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
+        signal.signal(number, on_signal)
+    sign_ins = _prepare(demo=arguments.demo)
+    try:
+        children.append(_start_site(listener))
+        children.append(_start_worker())
+        _announce(listener.getsockname()[1], sign_ins)
+        while not stop.wait(0.3):
+            if any(child.poll() is not None for child in children):
+                print("pulseproof: the site or the worker stopped unexpectedly; stopping both.", file=sys.stderr)
+                return 1
+        return 0
+    finally:
+        _stop(children)
+
+
+def _listen(port: int) -> socket.socket:
+    try:
+        return socket.create_server((HOST, port))
+    except (OSError, OverflowError) as error:
+        cause = os.strerror(error.errno) if isinstance(error, OSError) and error.errno else "no such port"
+        raise InputError(f"cannot listen on port {port}: {cause}. Choose another with --port.") from None
+
+
+def _prepare(*, demo: bool) -> dict[str, tuple[str, str]]:
+    """Migrate, and return the user name and new password for each role that should be announced."""
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "clinic.settings")
+    django.setup()
+
+    from django.core.management import call_command
+    from django.db import connections
+
+    from clinic.accounts.actions import create_account
+    from clinic.accounts.models import User
+    from clinic.demo.load import load_demo
+
+    call_command("migrate", verbosity=0, skip_checks=True)
+    sign_ins = {}
+    if demo:
+        print("Preparing the demo…", file=sys.stderr)
+        sign_ins = load_demo()
+    elif not User.objects.filter(is_superuser=True).exists() and not User.objects.filter(username="admin").exists():
+        password = secrets.token_urlsafe(12)
+        create_account(username="admin", full_name="Administrator", password=password, administrator=True, by=None)
+        sign_ins = {"administrator": ("admin", password)}
+    connections.close_all()
+    return sign_ins
+
+
+def _start(*words: str, descriptors: tuple[int, ...] = ()) -> subprocess.Popen[bytes]:
+    # Each child leads its own process group, so that Ctrl-C reaches only us and we can end its whole pool.
+    environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ, "PULSEPROOF_HOME": str(paths.home())}
+    command = [sys.executable, "-P", "-m", *words]
+    return subprocess.Popen(command, pass_fds=descriptors, env=environment, stdout=sys.stderr, process_group=0)
+
+
+def _start_site(listener: socket.socket) -> subprocess.Popen[bytes]:
+    options = f"--bind fd://{listener.fileno()} --workers 2 --threads 8 --graceful-timeout 3 --log-level warning"
+    return _start("gunicorn", "clinic.wsgi", "--no-control-socket", *options.split(), descriptors=(listener.fileno(),))
+
+
+def _start_worker() -> subprocess.Popen[bytes]:
+    options = f"--beat --concurrency {min(os.cpu_count() or 1, 4)} --loglevel warning"
+    return _start("celery", "--quiet", "--app", "clinic.celery", "worker", *options.split())
+
+
+def _announce(port: int, sign_ins: dict[str, tuple[str, str]]) -> None:
+    print(f"\nPulseproof is running at http://{HOST}:{port}/\n")
+    if sign_ins:
+        print(f"  {'Role':<15}{'User name':<15}Password")
+        for role, (username, password) in sign_ins.items():
+            print(f"  {role:<15}{username:<15}{password}")
+        print()
+    print(f"Data are kept in {paths.home()}. Press Ctrl-C to stop.", flush=True)
+
+
+def _stop(children: list[subprocess.Popen[bytes]]) -> None:
+    """A job that is cut short stays in the database, and the sweep runs it again after the next start."""
+    for child in children:
+        child.terminate()
+    deadline = time.monotonic() + _GRACE_S
+    for child in children:
+        with suppress(subprocess.TimeoutExpired):
+            child.wait(max(0, deadline - time.monotonic()))
+        with suppress(ProcessLookupError, PermissionError):
+            os.killpg(child.pid, signal.SIGKILL)
+        child.wait()

@@ -1,0 +1,80 @@
+"""What every form page shares: its look, and the path from a valid form to an action."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.core.exceptions import ValidationError
+from django.forms.renderers import TemplatesSetting
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+
+
+class Renderer(TemplatesSetting):
+    form_template_name = "forms/form.html"
+    field_template_name = "forms/field.html"
+
+
+class MomentField(forms.DateTimeField):
+    """A date and time to the second, in the study's zone."""
+
+    widget = forms.DateTimeInput(attrs={"type": "datetime-local", "step": 1}, format="%Y-%m-%dT%H:%M:%S")
+
+    def prepare_value(self, value: Any) -> Any:
+        value = super().prepare_value(value)
+        return value.replace(microsecond=0) if isinstance(value, datetime) else value
+
+
+def reason_field(label: str = "Reason") -> forms.CharField:
+    return forms.CharField(
+        label=label, max_length=500, widget=forms.Textarea({"rows": 2}), help_text="Kept in the audit trail."
+    )
+
+
+class ReasonForm(forms.Form):
+    reason = reason_field()
+
+
+@dataclass(frozen=True)
+class Page:
+    """The words around a form, and where Cancel leads."""
+
+    title: str
+    submit: str
+    back: str
+    intro: str = ""
+    done: str = ""
+    section: str = ""  # the navigation entry to mark
+    template: str = "forms/page.html"
+
+
+def bind(form_class: type[forms.BaseForm], request: HttpRequest, **options: Any) -> Any:
+    if request.method == "POST":
+        return form_class(request.POST, request.FILES, **options)
+    return form_class(**options)
+
+
+def show_refusal(form: forms.BaseForm, refusal: ValidationError) -> None:
+    """Put an action's refusal beside its field where the form has that field, else above the form."""
+    by_field = refusal.message_dict if hasattr(refusal, "error_dict") else {"": refusal.messages}
+    for name, reasons in by_field.items():
+        form.add_error(name if name in form.fields else None, ValidationError(reasons))
+
+
+def form_page(
+    request: HttpRequest, form: forms.BaseForm, page: Page, act: Callable[..., Any], **context: Any
+) -> HttpResponse:
+    """Call `act` with a valid form's values, then go to the address or record that it returns, or back."""
+    if form.is_valid():
+        try:
+            destination = act(**form.cleaned_data)
+        except ValidationError as refusal:
+            show_refusal(form, refusal)
+        else:
+            if page.done:
+                messages.success(request, page.done)
+            return redirect(destination or page.back)
+    return render(request, page.template, {"form": form, "page": page, "section": page.section, **context})

@@ -1,0 +1,36 @@
+"""Asking for a job to be run."""
+
+import logging
+from functools import partial
+
+from django.db import transaction
+from django.utils import timezone
+
+from clinic.celery import app
+from clinic.jobs.models import Job, State
+
+logger = logging.getLogger(__name__)
+
+
+def send(model: type[Job], pk: int) -> None:
+    try:
+        app.send_task("clinic.jobs.tasks.run", args=[model._meta.label, pk], retry=False)
+    except Exception as error:
+        logger.warning("The queue is unreachable (%s); the sweep will send the job later.", type(error).__name__)
+
+
+def enqueue(job: Job) -> None:
+    """Announce a new row once its transaction commits."""
+    transaction.on_commit(partial(send, type(job), job.pk))
+
+
+def requeue(job: Job) -> None:
+    """Run a job afresh. A worker that is busy with it loses its claim, so its results are dropped."""
+    row = type(job)._default_manager.filter(pk=job.pk)
+    fresh = {"state": State.QUEUED, "claim": None, "attempts": 0, "reason": "", "finished_at": None}
+    # A row that still waits already has its message. Updating it holds back a claim until this commits.
+    if not row.filter(state=State.QUEUED).update(**fresh):
+        row.update(**fresh, seen_at=timezone.now())
+        enqueue(job)
+    for name, value in fresh.items():
+        setattr(job, name, value)

@@ -1,0 +1,39 @@
+from typing import Any
+
+from django.core.exceptions import ValidationError
+
+from clinic.accounts.models import User
+from clinic.studies.access import writing
+from clinic.studies.actions.records import add, change
+from clinic.studies.models import Session, Study, Subject
+
+
+def enrol_subject(*, study: Study, by: User, **values: Any) -> Subject:
+    with writing(study, by):
+        return add(Subject(study=study, **values), by=by)
+
+
+def correct_subject(*, subject: Subject, reason: str, by: User, **values: Any) -> Subject:
+    with writing(subject.study, by):
+        return change(subject, values, reason=reason, by=by)
+
+
+def set_subject_status(*, subject: Subject, status: str, reason: str, by: User) -> Subject:
+    """Withdraw, exclude or reinstate a subject. Their readings stay, and are scored only while they are enrolled."""
+    enrolled = status == Subject.Status.ENROLLED
+    with writing(subject.study, by):
+        values = {"status": status, "status_reason": "" if enrolled else reason}
+        verb = "reinstated" if enrolled else "withdrew" if status == Subject.Status.WITHDRAWN else "excluded"
+        return change(subject, values, reason=reason, by=by, verb=verb)
+
+
+def open_session(*, subject: Subject, by: User, **values: Any) -> Session:
+    with writing(subject.study, by):
+        if subject.status == Subject.Status.WITHDRAWN:
+            raise ValidationError(f"Subject {subject} has withdrawn from the study.")
+        return add(Session(subject=subject, **values), by=by)
+
+
+def correct_session(*, session: Session, reason: str, by: User, **values: Any) -> Session:
+    with writing(session.study, by):
+        return change(session, values, reason=reason, by=by)

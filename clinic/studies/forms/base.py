@@ -1,0 +1,23 @@
+from copy import copy
+from typing import Any
+
+from django import forms
+
+from clinic.forms import reason_field
+
+
+class RecordForm(forms.ModelForm):
+    """Gathers values for an action and never saves. Given an existing record, it also asks for the reason."""
+
+    def __init__(self, *args: Any, instance: Any = None, **options: Any) -> None:
+        # Validation writes to the instance, so it gets a copy: the page around a refused form shows stored values.
+        super().__init__(*args, instance=copy(instance), **options)
+        self.adapt()
+        if self.instance.pk:
+            self.fields["reason"] = reason_field("Reason for the correction")
+
+    def adapt(self) -> None:
+        """Add, drop or reword fields."""
+
+    def keep(self, *names: str) -> None:
+        self.fields = {name: self.fields[name] for name in names}

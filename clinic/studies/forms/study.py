@@ -1,0 +1,32 @@
+from django import forms
+
+from clinic.accounts.models import User
+from clinic.studies.forms.base import RecordForm
+from clinic.studies.models import Role, Study
+
+
+class StudyForm(RecordForm):
+    class Meta:
+        model = Study
+        fields = [
+            "name",
+            "sponsor",
+            "protocol",
+            "reference_method",
+            "time_zone",
+            "pairing_window_s",
+            "calibration_valid_h",
+            "simulated",
+        ]
+
+    def adapt(self) -> None:
+        # Simulated data must never come to pass for real.
+        self.fields["simulated"].disabled = self.instance.simulated
+
+
+class MemberForm(forms.Form):
+    username = forms.CharField(label="User name", max_length=150, validators=[User.username_validator])
+    role = forms.ChoiceField(choices=Role.choices)
+    full_name = forms.CharField(
+        required=False, max_length=150, help_text="Only for someone with no account yet. You get a link to send them."
+    )

@@ -1,0 +1,19 @@
+from clinic.studies.models.device import Device
+from clinic.studies.models.readings import CuffReference, DeviceEstimate, Use
+from clinic.studies.models.session import Session
+from clinic.studies.models.study import Membership, ReferenceMethod, Role, Study
+from clinic.studies.models.subject import Condition, Subject
+
+__all__ = [
+    "Condition",
+    "CuffReference",
+    "Device",
+    "DeviceEstimate",
+    "Membership",
+    "ReferenceMethod",
+    "Role",
+    "Session",
+    "Study",
+    "Subject",
+    "Use",
+]

@@ -1,0 +1,21 @@
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+
+from clinic.studies.access import Right, fetch
+from clinic.studies.models import Subject
+from clinic.trends.charts import pressure_charts, pwv_chart
+from clinic.trends.visits import visits_of
+
+
+def patient(request: HttpRequest, pk: int) -> HttpResponse:
+    subject = fetch(request, Subject.objects.select_related("study"), pk, Right.PATIENTS)
+    visits = visits_of(subject)
+    context = {
+        "subject": subject,
+        "visits": visits,
+        "pressure_charts": pressure_charts(visits),
+        "pwv_chart": pwv_chart(visits, subject.age),
+        "has_estimates": any(mean.source.is_estimate for visit in visits for mean in visit.means),
+        "section": "subjects",
+    }
+    return render(request, "trends/patient.html", context)

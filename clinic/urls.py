@@ -1,0 +1,6 @@
+from django.urls import include, path
+
+urlpatterns = [
+    path("", include(f"clinic.{app}.urls"))
+    for app in ("accounts", "audit", "studies", "imports", "recordings", "trends", "reports")
+]
