@@ -17,7 +17,7 @@ def add_recording_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--ecg", metavar="NAME", help="the ECG channel (default: guessed from the names)")
     parser.add_argument("--pulse", metavar="NAME", help="the pulse channel (default: guessed from the names)")
     parser.add_argument(
-        "--delay-ms", metavar="MS", type=float, default=0.0, help="how long the monitor delays the pulse channel"
+        "--delay-ms", metavar="MS", type=float, help="how long the monitor delays the pulse channel; 0 if it does not"
     )
 
 
@@ -26,8 +26,9 @@ def load_beats(arguments: argparse.Namespace) -> Beats:
     recording = read_recording(arguments.recording, rate_hz=arguments.rate)
     ecg, pulse, notes = _channels(recording, arguments.ecg, arguments.pulse)
     print_warnings((*recording.warnings, *notes))
+    delay_s = None if arguments.delay_ms is None else arguments.delay_ms / 1000
     try:
-        beats = detect_beats(ecg=ecg, pulse=pulse, pulse_delay_s=arguments.delay_ms / 1000)
+        beats = detect_beats(ecg=ecg, pulse=pulse, pulse_delay_s=delay_s)
     except NoResult as reason:
         raise NoResult(f"{arguments.recording}: {reason}") from reason
     print_warnings(beats.warnings)

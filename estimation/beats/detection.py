@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from estimation.beats.ecg import RPeaks, find_r_peaks
-from estimation.beats.pairing import pair
+from estimation.beats.pairing import Pairing, pair
 from estimation.beats.pulse import Pulses, find_pulses
 from estimation.beats.table import COLUMNS, LONGEST_ARRIVAL_S, Beats, first_reason
 from estimation.errors import InputError, NoResult
@@ -16,7 +16,9 @@ LONGEST_DELAY_S = 2.0
 PULSE_COLUMNS = ("foot_s", "slope_s", "peak_s", "foot_level", "peak_level")
 
 
-def detect_beats(*, ecg: Channel | None = None, pulse: Channel | None = None, pulse_delay_s: float = 0.0) -> Beats:
+def detect_beats(
+    *, ecg: Channel | None = None, pulse: Channel | None = None, pulse_delay_s: float | None = None
+) -> Beats:
     """Find the beats of either channel, or of both paired. A stated delay is taken off every pulse time.
 
     Raises NoResult if no channel has beats. If only one of two has, its beats are listed, all unusable.
@@ -24,7 +26,7 @@ def detect_beats(*, ecg: Channel | None = None, pulse: Channel | None = None, pu
     channels = [channel for channel in (ecg, pulse) if channel is not None]
     if not channels:
         raise NoResult("There is neither an ECG nor a pulse channel.")
-    if not 0 <= pulse_delay_s <= LONGEST_DELAY_S:
+    if pulse_delay_s is not None and not 0 <= pulse_delay_s <= LONGEST_DELAY_S:
         raise InputError(f"The pulse channel's delay must be from 0 to {1000 * LONGEST_DELAY_S:.0f} ms.")
     duration_s = max(channel.duration_s for channel in channels)
     peaks, pulses, failures = None, None, []
@@ -33,12 +35,12 @@ def detect_beats(*, ecg: Channel | None = None, pulse: Channel | None = None, pu
     except NoResult as failure:
         failures.append(str(failure))
     try:
-        pulses = _advanced(find_pulses(pulse.samples, pulse.rate_hz), pulse_delay_s) if pulse else None
+        pulses = _advanced(find_pulses(pulse.samples, pulse.rate_hz), pulse_delay_s or 0.0) if pulse else None
     except NoResult as failure:
         failures.append(str(failure))
     if peaks is not None and pulses is not None:
         try:
-            beats = _paired(peaks, pulses, duration_s)
+            beats = _paired(peaks, pulses, pair(peaks, pulses, delay_stated=pulse_delay_s is not None), duration_s)
         except NoResult as failure:
             beats = _all_unusable(_alone(peaks, duration_s), str(failure))
     elif (found := peaks or pulses) is None:
@@ -70,9 +72,8 @@ def _all_unusable(beats: Beats, failure: str) -> Beats:
     return replace(beats, reason=np.full(len(beats), reason), quality=np.zeros(len(beats)), warnings=(failure,))
 
 
-def _paired(peaks: RPeaks, pulses: Pulses, duration_s: float) -> Beats:
+def _paired(peaks: RPeaks, pulses: Pulses, pairing: Pairing, duration_s: float) -> Beats:
     """A row for each R peak, and one for each pulse that has none."""
-    pairing = pair(peaks, pulses)
     own, paired = pairing.pulse_of, pairing.pulse_of >= 0
     lone = np.setdiff1d(np.arange(len(pulses)), own)
     absent = np.full(len(lone), np.nan)
@@ -94,7 +95,7 @@ def _paired(peaks: RPeaks, pulses: Pulses, duration_s: float) -> Beats:
     beats = Beats(
         **{name: column[order] for name, column in columns.items()}, duration_s=duration_s, arrival_doubt=pairing.doubt
     )
-    return replace(beats, warnings=tuple(filter(None, (pairing.doubt, _delay_warning(beats)))))
+    return replace(beats, warnings=tuple(filter(None, (pairing.warning, _delay_warning(beats)))))
 
 
 def _delay_warning(beats: Beats) -> str:

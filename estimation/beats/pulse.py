@@ -23,11 +23,12 @@ from estimation.beats.signals import (
 from estimation.beats.table import Floats, Texts, first_reason
 from estimation.errors import NoResult
 
-RULES = Rules(refractory_s=0.24, sure_height=0.35, least_height=0.1, echo_s=0.45, echo_height=0.65)
+RULES = Rules(refractory_s=0.24, sure_height=0.35, least_height=0.1, echo_s=0.45, echo_height=0.65, twin_s=0.4)
 DETECTION_HZ = 7.0
 TIMING_HZ = 15.0
 LEAST_QUALITY = 0.85
 NOISE_QUALITY = 0.85  # the running median of quality stays below this in noise
+NOISE_CONTRAST = 1.5  # a pulse is at least this many times the SD of what the filter removes
 LONGEST_RISE_S = 0.35  # on either side of the steepest point
 
 
@@ -60,11 +61,11 @@ def find_pulses(samples: ArrayLike, rate_hz: float) -> Pulses:
     sign = -1.0 if _is_inverted(signal) else 1.0
     rows = np.hstack([_pulses(block, rate_hz, sign) for block in signal.blocks()])
     rows = rows[:, rows[0] > np.maximum.accumulate(np.r_[-np.inf, rows[0, :-1]])]
-    foot_s, slope_s, peak_s, foot_level, peak_level, quality, clipped, cut = rows
-    noisy = running_median(quality, 15, 70) < NOISE_QUALITY
+    foot_s, slope_s, peak_s, foot_level, peak_level, quality, clipped, cut, roughness = rows
+    height = peak_level - foot_level
+    noisy = (running_median(quality, 15, 70) < NOISE_QUALITY) | (height < NOISE_CONTRAST * roughness)
     if np.count_nonzero(~noisy & (quality >= LEAST_QUALITY)) < max(2, 0.05 * len(foot_s)):
         raise NoResult("The pulse shows no repeating wave: it looks like noise.")
-    height = peak_level - foot_level
     usual_height = running_median(height, 21)
     reason = first_reason(
         ((cut > 0) | signal.incomplete(foot_s - 0.04, peak_s + 0.02), "pulse cut by a gap"),
@@ -102,12 +103,12 @@ def _is_inverted(signal: Signal) -> bool:
 
 
 def _pulses(block: Block, rate_hz: float, sign: float) -> Floats:
-    """Rows: the three times, the two levels, quality, and whether the rise is clipped or runs off the block."""
+    """Rows: the three times, the two levels, quality, whether the rise is clipped or cut short, and the noise."""
     raw = sign * block.samples
     wave = filtered(raw, rate_hz, 0, TIMING_HZ, order=3)
     slope = np.gradient(wave)
     smooth_slope = filtered(slope, rate_hz, 0.3, DETECTION_HZ)
-    candidates = find_candidates(smooth_slope, rate_hz, RULES)
+    candidates = find_candidates(smooth_slope, rate_hz, RULES, signal_range=np.ptp(raw))
     step = max(1, int(rate_hz // 50))
     shapes = unit_rows(windows(smooth_slope, candidates.at, round(0.25 * rate_hz), round(0.35 * rate_hz), step))
     chosen = select_beats(candidates, shapes, RULES)
@@ -122,7 +123,8 @@ def _pulses(block: Block, rate_hz: float, sign: float) -> Floats:
     times = [(block.start + position) / rate_hz for position in (foot_at, steep_at, peak_at)]
     cut = (trough == 0) | (crest == len(wave) - 1)
     clipped = _is_clipped(raw, crest, peak_level - foot_level, rate_hz)
-    rows = np.array([*times, foot_level, peak_level, typicality(shapes[chosen]), clipped, cut])
+    roughness = windows(raw - wave, at, round(0.1 * rate_hz), round(0.1 * rate_hz)).std(axis=1)
+    rows = np.array([*times, foot_level, peak_level, typicality(shapes[chosen]), clipped, cut, roughness])
     ordered = (foot_at >= 0) & (foot_at < steep_at) & (steep_at < peak_at)
     return rows[:, ordered & (at >= block.own_from) & (at < block.own_to)]
 

@@ -17,6 +17,7 @@ class Rules:
     least_height: float  # accepted only where the rhythm lacks a beat
     echo_s: float  # a T wave or diastolic wave follows its beat within this time
     echo_height: float  # and is lower than this fraction of it
+    twin_s: float  # two peaks this close, in a slower rhythm, are parts of one beat
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,10 +28,11 @@ class Candidates:
     relative_height: Floats
 
 
-def find_candidates(curve: Floats, rate_hz: float, rules: Rules) -> Candidates:
+def find_candidates(curve: Floats, rate_hz: float, rules: Rules, *, signal_range: float) -> Candidates:
+    """Peaks of the curve that might be beats. One far below the range of the signal is only rounding error."""
     from scipy.signal import find_peaks
 
-    at = find_peaks(curve, height=np.finfo(float).tiny, distance=max(1, round(rules.refractory_s * rate_hz)))[0]
+    at = find_peaks(curve, height=1e-7 * signal_range, distance=max(1, round(rules.refractory_s * rate_hz)))[0]
     # Nearly every 1.5 s holds a beat, and the median of their maxima ignores both artefacts and pauses.
     span = round(1.5 * rate_hz)
     maxima = np.maximum.reduceat(curve, np.arange(0, max(1, len(curve) - span // 2), span))
@@ -48,6 +50,7 @@ def select_beats(candidates: Candidates, shapes: Floats, rules: Rules) -> Indice
         chosen = chosen[~_is_echo(candidates, chosen, np.r_[chosen[:1], chosen[:-1]], rules)]
     if len(chosen) < 4:
         return chosen
+    chosen = chosen[~_is_lesser_twin(candidates, chosen, rules)]
     for _ in range(3):
         chosen = chosen[~_is_intruder(candidates, chosen, shapes)]
     for _ in range(4):
@@ -63,6 +66,17 @@ def _is_echo(candidates: Candidates, these: Indices, previous: Indices, rules: R
     return soon & (candidates.height[these] < rules.echo_height * candidates.height[previous])
 
 
+def _is_lesser_twin(candidates: Candidates, chosen: Indices, rules: Rules) -> Mask:
+    """A tall P or T wave comes with every beat, so neither its shape nor the usual interval gives it away."""
+    intervals = np.diff(candidates.time_s[chosen])
+    beside = np.minimum(np.r_[np.inf, intervals[:-1]], np.r_[intervals[1:], np.inf])
+    first = np.flatnonzero((intervals < rules.twin_s) & (intervals < 0.6 * beside))
+    height = candidates.height[chosen]
+    lesser = np.zeros(len(chosen), dtype=bool)
+    lesser[first + (height[first + 1] < height[first])] = True
+    return lesser
+
+
 def _is_intruder(candidates: Candidates, chosen: Indices, shapes: Floats) -> Mask:
     """Noise splits an ordinary interval in two, and is lower than the beats on each side or unlike any near it."""
     intruder = np.zeros(len(chosen), dtype=bool)
@@ -71,9 +85,9 @@ def _is_intruder(candidates: Candidates, chosen: Indices, shapes: Floats) -> Mas
     intervals = np.diff(candidates.time_s[chosen])
     usual = running_median(intervals, 21, 65)[1:]
     merit = np.minimum(candidates.relative_height[chosen], 1) * np.maximum(likeness(shapes[chosen]), 0.1) ** 2
-    weakest = (merit[1:-1] < 0.6 * merit[:-2]) | (merit[1:-1] < 0.6 * merit[2:])
+    weakest = (merit[1:-1] < 0.5 * merit[:-2]) | (merit[1:-1] < 0.5 * merit[2:])
     weakest &= (merit[1:-1] < merit[:-2]) & (merit[1:-1] < merit[2:])
-    intruder[1:-1] = weakest & (intervals[:-1] + intervals[1:] < 1.3 * usual)
+    intruder[1:-1] = weakest & (intervals[:-1] + intervals[1:] < 1.2 * usual)
     return intruder
 
 

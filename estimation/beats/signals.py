@@ -16,6 +16,7 @@ Mask = NDArray[np.bool_]
 SHORTEST_S = 2.0
 LOWEST_RATE_HZ = 20.0
 BRIDGED_S = 0.02  # a dropout this short is filled in for filtering; a beat timed on it is still marked
+FEWEST_LEVELS = 8
 BLOCK_S = 600.0
 MARGIN_S = 20.0  # longer than the reach of any filter or local threshold
 
@@ -65,6 +66,8 @@ class Signal:
                 valid[start:stop] = False
             if not valid.any():
                 raise NoResult(f"The {name} is flat: check that the sensor was connected.")
+        if _only_flickers(values, valid):
+            raise NoResult(f"The {name} is flat but for its last digit: check that the sensor was connected.")
         stretches = _bridged(runs(valid), BRIDGED_S * rate_hz)
         stretches = stretches[stretches[:, 1] - stretches[:, 0] >= SHORTEST_S * rate_hz]
         if not len(stretches):
@@ -97,6 +100,11 @@ class Signal:
 def runs(mask: Mask, shortest: int = 1) -> Indices:
     edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
     return edges[edges[:, 1] - edges[:, 0] >= shortest]
+
+
+def _only_flickers(values: NDArray[np.floating], valid: Mask) -> bool:
+    # The first look spares a real signal the cost of sorting all of it.
+    return all(len(np.unique(values[:end][valid[:end]])) < FEWEST_LEVELS for end in (10_000, None))
 
 
 def _bridged(stretches: Indices, longest: float) -> Indices:

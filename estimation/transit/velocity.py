@@ -11,6 +11,7 @@ from estimation.transit.timing import Timing
 SLOWEST_M_S = 3.0
 FASTEST_M_S = 25.0
 LONGEST_PATH_M = 2.5
+LATEST_SHARE_OF_BEAT = 0.8
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,11 @@ def pwv_from_timing(timing: Timing, *, distance_m: float, pep: Pep) -> Pwv:
         raise NoResult("Arrival time needs both an ECG and a pulse channel.")
     if timing.arrival_doubt and timing.arrival_s <= LONGEST_ARRIVAL_S:
         raise NoResult(f"PWV is withheld. {timing.arrival_doubt}")
+    if timing.rr_s is not None and LATEST_SHARE_OF_BEAT * timing.rr_s < timing.arrival_s <= LONGEST_ARRIVAL_S:
+        raise NoResult(
+            "PWV is withheld: each pulse comes at about the next R peak or after it. Either the monitor has delayed "
+            "the pulse channel, or the heart is too fast for a resting pre-ejection period."
+        )
     return pwv_from_arrival(timing.arrival_s, distance_m=distance_m, pep=pep)
 
 
