@@ -29,6 +29,9 @@ _CLOCK = re.compile(
 )
 _YEAR_FIRST = re.compile(r"(\d{4})([-/.]?)(\d{1,2})\2(\d{1,2})")
 _YEAR_LAST = re.compile(r"(\d{1,2})([-/.]) ?(\d{1,2})\2 ?(\d{4}|\d\d)(?![\d:])")
+# A spreadsheet's count of days, which it saves where a cell has lost its format: 1982 to 2091.
+_SERIAL = re.compile(r"[3-6]\d{4}([.,]\d+)?")
+_SERIAL_ZERO = datetime(1899, 12, 30)
 _YEARS = range(1900, 2200)
 
 
@@ -64,6 +67,8 @@ def date_part(text: str) -> str:
 
 def parse_time(text: str, *, zone: tzinfo, day_first: bool) -> datetime:
     """An aware time; a date alone is its midnight. A ValueError's message is written for the user."""
+    if _SERIAL.fullmatch(text):
+        text = str(_SERIAL_ZERO + timedelta(seconds=round(float(text.replace(",", ".")) * 86_400)))
     try:
         clock = _clock(_CLOCK.search(text))
         moment = datetime.combine(_date(date_part(text), day_first), clock, clock.tzinfo or zone)

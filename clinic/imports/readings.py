@@ -20,6 +20,7 @@ from validation.readings import Dataset, DeviceReading, Reference
 __all__ = ["DateOrderNeeded", "Problem", "ReadingsFile", "read_readings"]
 
 _STEP = re.compile(r"([RT])[ _-]?(\d{1,3})", re.I)
+_LIKE_DBP = re.compile(r"dia|d[bp]", re.I)
 _LISTED_ROWS = 5
 
 Measurements = tuple[list[Reference], list[DeviceReading]]
@@ -53,12 +54,12 @@ def read_readings(data: bytes, name: str, *, zone: tzinfo = UTC, day_first: bool
     is_sequence = is_sequence and any(_STEP.fullmatch(row.cell("step")) for row in rows)
     observed = any(field.startswith("obs") for field in columns)
     references, readings = (_sequence if is_sequence else _pairs)(rows, times, observed)
-    notices = (*table.notices, *_unused(table, columns), *subject_notices, *time_notices, *_withheld(readings))
+    notices = (*table.notices, *_unused(table, columns), *subject_notices, *time_notices)
     return ReadingsFile(
         "sequence" if is_sequence else "pairs",
         Dataset(subjects, tuple(references), tuple(readings)),
         tuple(problem for row in rows for problem in row.problems),
-        notices,
+        (*notices, *_gaps(references, readings)),
         name,
     )
 
@@ -80,12 +81,10 @@ def _columns(table: Table) -> dict[str, Column]:
             wanted.append("ref_sbp (or obs1_sbp and obs2_sbp)")
         if not has("device", "sbp", "bp"):
             wanted.append("device_sbp")
-    for source, other in (("ref", "device"), ("device", "ref")):
-        # Half of the DBP columns is a misspelt header far more often than a design.
-        has_dbp = has(source, "dbp") or (source == "ref" and has("obs1", "dbp"))
-        lacks_dbp = not has(other, "dbp", "bp") and not (other == "ref" and has("obs1", "dbp", "bp"))
-        if has_dbp and lacks_dbp and _unused(table, columns) and not wanted:
-            wanted.append(f"{other}_dbp")
+    has_dbp = {"ref": has("ref", "dbp", "bp") or has("obs1", "dbp", "bp"), "device": has("device", "dbp", "bp")}
+    # DBP on one side only, beside an unknown column that resembles it, is a misspelt header.
+    if any(has_dbp.values()) and any(_LIKE_DBP.search(cell) for cell in _unused_headers(table, columns)):
+        wanted += [f"{source}_dbp" for source, present in has_dbp.items() if not present]
     if wanted:
         raise missing_columns(table, f"the column{'s' if len(wanted) > 1 else ''} {', '.join(wanted)}")
     return columns
@@ -126,16 +125,30 @@ def _sequence(rows: Sequence[RowReader], times: dict[int, datetime], observed: b
     return references, readings
 
 
-def _unused(table: Table, columns: dict[str, Column]) -> list[str]:
+def _unused_headers(table: Table, columns: dict[str, Column]) -> list[str]:
     used = {column.index for column in columns.values()}
-    unused = [cell for index, cell in enumerate(table.header.cells) if cell and index not in used]
+    return [cell for index, cell in enumerate(table.header.cells) if cell and index not in used]
+
+
+def _unused(table: Table, columns: dict[str, Column]) -> list[str]:
+    unused = _unused_headers(table, columns)
     return [f"These columns were not used: {', '.join(unused)}."] if unused else []
 
 
-def _withheld(readings: Sequence[DeviceReading]) -> list[str]:
-    lines = [reading.id.removeprefix("device-") for reading in readings if reading.withheld_reason]
-    if not lines:
-        return []
+def _gaps(references: Sequence[Reference], readings: Sequence[DeviceReading]) -> list[str]:
+    """Notices of empty cells that are allowed but change what is scored."""
+    notices = []
+    if withheld := [reading.id for reading in readings if reading.withheld_reason]:
+        notices.append(f"The device gave no reading in {_rows(withheld)}. Such a row counts as a failed attempt.")
+    both: list[Reference | DeviceReading] = [*references, *readings]
+    if any(each.dbp is not None for each in both) and (
+        halves := [each.id for each in both if (each.sbp is None) != (each.dbp is None)]
+    ):
+        notices.append(f"SBP or DBP is missing in {_rows(halves)}. The value that is there was kept.")
+    return notices
+
+
+def _rows(ids: Sequence[str]) -> str:
+    lines = sorted({int(each.rpartition("-")[2]) for each in ids})
     more = f" and {len(lines) - _LISTED_ROWS} more" if len(lines) > _LISTED_ROWS else ""
-    rows = f"row{'s' if len(lines) > 1 else ''} {', '.join(lines[:_LISTED_ROWS])}{more}"
-    return [f"The device gave no reading in {rows}. Such a row counts as a failed attempt."]
+    return f"row{'s' if len(lines) > 1 else ''} {', '.join(map(str, lines[:_LISTED_ROWS]))}{more}"

@@ -9,9 +9,13 @@ MISSING = frozenset(
     ("", "-", "--", "---", "–", "—", ".", "?", "na", "n/a", "n.a.", "#n/a", "#na", "#nv", "<na>", "nan", "null")
 ) | frozenset(("none", "nil", "missing", "unknown", "nd", "n/d", "n.d.", "k.a.", "\\n", "not recorded", "not measured"))
 
+_SIGNS = str.maketrans("−－．，", "--.,")
 _DECIMAL = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([ '’.,])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
+_UNIT = re.compile(
+    r"[(\[]?([mµμun]?[vs]|m?sec|seconds|min|mm ?hg|kpa|[cm]m|c?m/s|years|nu|a\.?u\.?|(hh:)?mm:ss.*)[)\]]?", re.I
+)
 _BRACKETED = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]\s*", re.DOTALL)
 _TRAILING_UNIT = re.compile(r"(.+?)[\s_,/-]+(?:in[\s_])?(mm[ _]?hg|kpa|[mc]?m[/_]s|[mc]m|[mµun]?s|m?sec|[mµu]v)", re.I)
 
@@ -41,8 +45,12 @@ def is_missing(text: str) -> bool:
     return text.strip().lower() in MISSING
 
 
+def is_unit(text: str) -> bool:
+    return _UNIT.fullmatch(text) is not None
+
+
 def is_number(text: str) -> bool:
-    return _DECIMAL.fullmatch(text.replace("−", "-")) is not None
+    return _DECIMAL.fullmatch(text.translate(_SIGNS)) is not None
 
 
 def decimal_mark_of(text: str) -> str:
@@ -61,7 +69,7 @@ def parse_number(text: str, decimal_mark: str = "") -> float | None:
         return float(text)
     if is_missing(text):
         return None
-    plain = " ".join(text.replace("−", "-").split())
+    plain = " ".join(text.translate(_SIGNS).split())
     if (found := _EITHER_WAY.fullmatch(plain)) and decimal_mark not in ("", found[1]):
         raise ValueError(f"{text!r} could be a decimal or thousands. Write it without a thousands separator.")
     if not _DECIMAL.fullmatch(plain):

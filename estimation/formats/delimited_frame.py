@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from estimation.errors import InputError
-from estimation.formats.cells import MISSING, Header, is_missing, parse_header, parse_number
+from estimation.formats.cells import MISSING, Header, is_missing, is_unit, parse_header, parse_number
 from estimation.formats.table_layout import detect_decimal_mark, is_comment, is_value
 from estimation.formats.table_text import SPACES, Row, decode, detect_encoding, detect_separator, split_rows
 from estimation.formats.table_workbook import is_workbook, read_sheets
@@ -19,7 +19,6 @@ from estimation.formats.time_grid import Floats
 
 _SNIFFED_BYTES = 1 << 16
 _MAX_COLUMNS = 512
-_UNIT = re.compile(r"[(\[]?([mµμun]?[vs]|m?sec|seconds|mm ?hg|kpa|nu|a\.?u\.?|(hh:)?mm:ss.*)[)\]]?", re.I)
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,7 +98,7 @@ def _read(stream: TextIO, start: str, name: str) -> Frame:
         raise _too_long(name, above + 1)
     cells.index += above + 1
     if cells[0].dtype.kind == "O":
-        cells = cells[~cells[0].astype(str).str.startswith("#")]
+        cells = cells.drop([line for line, cell in cells[0].items() if is_comment(Row(0, (str(cell),)))])
     if (spare := cells.pop(len(headers)).first_valid_index()) is not None:
         raise _too_long(name, spare)
     return Frame(name, headers, cells, decimal_mark)
@@ -116,7 +115,8 @@ def _first_samples(rows: list[Row], name: str) -> int:
     first = next(values, candidates[0])
     # Samples just above it that are missing, or carry a marker, still count.
     while first and not is_comment(row := rows[first - 1]) and len(row.cells) >= width:
-        if _word_count(row) and not is_value(row.cells[0]):
+        under_names = first > 1 and _word_count(rows[first - 2]) >= width and _holds_samples(row)
+        if _word_count(row) and not is_value(row.cells[0]) and not under_names:
             break
         first -= 1
     return first
@@ -137,10 +137,16 @@ def _headers(above: list[Row], samples: Row, separator: str) -> tuple[Header, ..
     lines = [_labels(row, separator) for row in above[-2:]]
     if not lines or len(lines[-1]) < filled or (is_comment(above[-1]) and len(lines[-1]) != width):
         return (Header("", "", ""),) * width
-    if len(lines) == 2 and len(lines[0]) == len(lines[1]) and any(map(_UNIT.fullmatch, lines[1][1:] or lines[1])):
+    if len(lines) == 2 and len(lines[0]) == len(lines[1]) and _are_units(lines[1]):
         named = zip(map(parse_header, lines[0]), lines[1], strict=True)
-        return tuple(replace(header, unit=unit.strip("()[]") or header.unit) for header, unit in named)
+        return tuple(each if is_missing(unit) else replace(each, unit=unit.strip("()[]")) for each, unit in named)
     return tuple(map(parse_header, lines[-1]))
+
+
+def _are_units(cells: list[str]) -> bool:
+    """`s, mV, counts` are units; `Time, V` are names, although a lead is spelt like the volt."""
+    stated = [cell for cell in cells if not is_missing(cell)]
+    return is_unit(cells[0]) or sum(map(is_unit, stated)) > len(stated) / 2
 
 
 def _labels(row: Row, separator: str) -> list[str]:

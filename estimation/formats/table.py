@@ -3,7 +3,15 @@
 from dataclasses import dataclass
 
 from estimation.errors import InputError
-from estimation.formats.table_layout import KnownHeader, detect_decimal_mark, find_header, known_count, split_body
+from estimation.formats.table_layout import (
+    KnownHeader,
+    detect_decimal_mark,
+    find_header,
+    is_units_row,
+    known_count,
+    split_body,
+    with_units,
+)
 from estimation.formats.table_text import Row, decode, detect_encoding, detect_separator, split_rows
 from estimation.formats.table_workbook import is_workbook, read_sheets
 
@@ -48,6 +56,8 @@ def read_table(data: bytes, name: str, *, known: KnownHeader | None = None) -> T
     at = find_header(rows, known)
     header = rows[at]
     body, left_out = split_body(header, rows[at + 1 :])
+    if body and is_units_row(body[0]):
+        header = with_units(header, body.pop(0))
     if not encoding.startswith("utf") and not all("".join(row.cells).isascii() for row in body):
         notices.append(
             f"The file does not state its encoding and was read as {encoding}. If letters look wrong, save it as UTF-8."

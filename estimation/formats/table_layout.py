@@ -2,13 +2,15 @@
 
 import re
 from collections.abc import Callable, Sequence
+from itertools import zip_longest
 
-from estimation.formats.cells import decimal_mark_of, is_missing
+from estimation.formats.cells import decimal_mark_of, is_missing, is_unit
 from estimation.formats.table_text import Row
 
 KnownHeader = Callable[[str], bool]
 
 _VALUE = re.compile(r"['\[]?[-+−]?[.,]?\d[-+\d\s.,:/TZeE'\]]*")  # a number, a date, a time or 120/80
+_SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]")
 _SEARCHED_ROWS = 100
 _ENOUGH_KNOWN = 3
 
@@ -40,6 +42,17 @@ def find_header(rows: Sequence[Row], known: KnownHeader | None = None) -> int:
         if widths[position] > usual / 2 and not (wider_follows and _is_header(top[position + 1][1])):
             return index
     return top[0][0]
+
+
+def is_units_row(row: Row) -> bool:
+    """A row of units below the header. One unit alone could be a subject's initials or a cuff's size."""
+    units = sum(map(is_unit, row.cells))
+    return units > 1 and not any(any(map(str.isdigit, cell)) for cell in row.cells)
+
+
+def with_units(header: Row, units: Row) -> Row:
+    stated = zip_longest(header.cells, units.cells[: len(header.cells)], fillvalue="")
+    return Row(header.line, tuple(f"{name} ({unit.strip('()[]')})" if name and unit else name for name, unit in stated))
 
 
 def split_body(header: Row, rows: Sequence[Row]) -> tuple[list[Row], list[str]]:
@@ -75,7 +88,7 @@ def detect_decimal_mark(rows: Sequence[Row], separator: str) -> str:
 
 def is_comment(row: Row) -> bool:
     first = row.cells[0] if row.cells else ""
-    return first.startswith(("#", "//")) and not is_missing(first)
+    return first.startswith(("#", "//")) and not is_missing(first) and not _SPREADSHEET_ERROR.fullmatch(first)
 
 
 def _is_note(row: Row) -> bool:

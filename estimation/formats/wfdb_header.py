@@ -48,4 +48,5 @@ def _named_files(header: Path, lines: list[list[str]], suffix: str = "") -> list
 def _require_present(header: Path, files: list[Path]) -> None:
     if missing := [file.name for file in files if not file.is_file()]:
         verb = "is" if len(missing) == 1 else "are"
-        raise InputError(f"{header.name}: {', '.join(missing)} {verb} missing. A header needs the files that it names.")
+        names = ", ".join(missing[:5]) + (f" and {len(missing) - 5} more" if len(missing) > 5 else "")
+        raise InputError(f"{header.name}: {names} {verb} missing. A header needs the files that it names.")
