@@ -63,9 +63,9 @@ def read_reference(row: RowReader, moment: Moment, *, observed: bool) -> Referen
 
 def read_device(row: RowReader, moment: Moment, *, reference_id: str = "") -> DeviceReading:
     pressure, pwv_m_s, withheld_reason = NO_PRESSURE, None, ""
-    written = [text for field in _DEVICE_FIELDS if (text := row.text(field))]
-    if written and all(map(_DEVICE_ERROR.fullmatch, written)):
-        withheld_reason = f"The device showed {written[0]}"
+    written = filter(None, map(row.text, _DEVICE_FIELDS))
+    if _DEVICE_ERROR.fullmatch(first := next(written, "")) and all(map(_DEVICE_ERROR.fullmatch, written)):
+        withheld_reason = f"The device showed {first}"
     else:
         pressure, pwv_m_s = row.pressure("device_"), row.number("device_pwv", plausibility.PWV)
         if pressure == NO_PRESSURE and pwv_m_s is None:

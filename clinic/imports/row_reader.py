@@ -44,12 +44,14 @@ class RowReader:
 
     def text(self, field: str) -> str:
         """The cell, or "" where it spells a missing value."""
-        cell = self.cell(field)
-        return "" if not cell or is_missing(cell) else cell
+        if (column := self._columns.get(field)) is None:
+            return ""
+        cell = self._cells[column.index]
+        return "" if is_missing(cell) else cell
 
     def number(self, field: str, limits: Limits) -> float | None:
-        cell = self.cell(field)
-        return self._parse(field, cell, limits) if cell else None
+        column = self._columns.get(field)
+        return self._parse(field, self._cells[column.index], limits) if column else None
 
     def pressure(self, prefix: str) -> Pressure:
         """The fields sbp, dbp and map after `prefix`; or bp, which holds `120/80`."""
@@ -71,7 +73,7 @@ class RowReader:
 
     def _parse(self, field: str, text: str, limits: Limits) -> float | None:
         column = self._columns[field]
-        if not text.isdecimal() and (found := _WITH_UNIT.fullmatch(text)):
+        if not text[-1:].isdecimal() and (found := _WITH_UNIT.fullmatch(text)):
             units = _OWN_UNITS.get(limits.unit, (limits.unit,)) if column.factor == 1 else (column.unit,)
             text = found[1] if key_of(found[2]) in units else text
         try:

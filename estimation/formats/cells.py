@@ -65,8 +65,8 @@ def parse_number(text: str, decimal_mark: str = "") -> float | None:
 
     `1,234` is refused in a table whose `decimal_mark` is a point, and `1.234` in one where it is a comma.
     """
-    if len(text) < 16 and text.isdecimal():
-        return float(text)
+    if len(text) < 16 and text[-4:-3] != "." and text.replace(".", "", 1).isdecimal():
+        return float(text)  # the common case, which cannot be thousands
     if is_missing(text):
         return None
     plain = " ".join(text.translate(_SIGNS).split())
