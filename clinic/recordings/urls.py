@@ -1,1 +1,17 @@
-urlpatterns: list = []
+from django.urls import path
+
+from clinic.recordings.views import analyses, doppler, recordings
+
+urlpatterns = [
+    path("sessions/<int:pk>/recordings/new/", recordings.upload, name="recording-add"),
+    path("recordings/<int:pk>/", recordings.detail, name="recording"),
+    path("recordings/<int:pk>/channels/", recordings.channels, name="recording-channels"),
+    path("recordings/<int:pk>/void/", recordings.void, name="recording-void"),
+    path("recording-files/<int:pk>/", recordings.download, name="recording-file"),
+    path("sessions/<int:pk>/doppler/new/", doppler.add, name="doppler-add"),
+    path("doppler/<int:pk>/", doppler.detail, name="doppler"),
+    path("doppler/<int:pk>/edit/", doppler.edit, name="doppler-edit"),
+    path("doppler/<int:pk>/void/", doppler.void, name="doppler-void"),
+    path("analyses/<int:pk>/", analyses.detail, name="analysis"),
+    path("analyses/<int:pk>/retry/", analyses.retry, name="analysis-retry"),
+]

@@ -1,3 +1,5 @@
+from collections.abc import Mapping
+
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
@@ -50,6 +52,11 @@ class DopplerMeasurement(models.Model):
     @property
     def typed(self) -> dict[str, float]:
         return {name: value for name in TYPED_FIELDS if (value := getattr(self, name)) is not None}
+
+    @classmethod
+    def labelled(cls, typed: Mapping[str, float]) -> list[tuple[str, str]]:
+        fields = (field for field in cls._meta.fields if field.name in typed)
+        return [(str(field.verbose_name), f"{typed[field.name]:g}") for field in fields]
 
     def clean(self) -> None:
         typed, problems = self.typed, {}

@@ -1,0 +1,41 @@
+from typing import Any
+
+from django import template
+
+from clinic.recordings.overview import is_busy, overviews
+from clinic.studies.models import DeviceEstimate, Session, Study
+
+register = template.Library()
+
+
+@register.inclusion_tag("recordings/_session_signals.html", takes_context=True)
+def session_signals(context: template.Context, session: Session) -> dict[str, Any]:
+    """A session's recordings and Doppler measurements, with their results."""
+    return {
+        "request": context["request"],
+        "can": context["can"],
+        "study": session.study,
+        "session": session,
+        "busy": is_busy(session),
+        "recordings": overviews(session, list(session.recordings.defer("previews"))),
+        "measurements": overviews(session, list(session.doppler_measurements.all())),
+    }
+
+
+@register.filter
+def duration(seconds: float | None) -> str:
+    """In its two largest units, as 5 min 20 s."""
+    if seconds is None:
+        return "–"
+    minutes, s = divmod(round(seconds), 60)
+    hours, minutes = divmod(minutes, 60)
+    parts = [(hours // 24, "d"), (hours % 24, "h"), (minutes, "min"), (s, "s")]
+    first = next((index for index, (count, _) in enumerate(parts) if count), None)
+    if first is None:
+        return f"{seconds:.1f} s"
+    return " ".join(f"{count} {unit}" for count, unit in parts[first : first + 2] if count)
+
+
+@register.filter
+def has_old_calibration(estimate: DeviceEstimate, study: Study) -> bool:
+    return (estimate.calibration_age_s or 0) > 3600 * study.calibration_valid_h

@@ -1,0 +1,78 @@
+from datetime import datetime
+from typing import Any
+
+from django.contrib import messages
+from django.core.exceptions import ValidationError
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_POST
+
+from clinic.paging import paged
+from clinic.recordings import actions
+from clinic.recordings.forms import ROLE_LABELS
+from clinic.recordings.methods import METHODS
+from clinic.recordings.models import Analysis, DopplerMeasurement
+from clinic.recordings.overview import with_figures
+from clinic.studies.access import Right, actor, fetch
+from clinic.studies.models import CuffReference
+
+LABELS = {
+    "pulse_delay_s": "Delay of the pulse channel (s)",
+    "calibration_s": "Calibration stretch (s)",
+    "age": "Age (years)",
+    "path_length_cm": "Path length (cm)",
+    "risk_factors": "Risk factors",
+}
+
+
+def detail(request: HttpRequest, pk: int) -> HttpResponse:
+    study = fetch(request, Analysis, pk, Right.PATIENTS).study
+    analysis = with_figures(Analysis.objects.all(), study).get(pk=pk)
+    method = METHODS.get(analysis.method)
+    labels = LABELS | ROLE_LABELS | {each.name: each.label for each in (method.settings if method else ())}
+    inputs = analysis.inputs
+    values = inputs.get("channels", {}) | inputs.get("subject", {})
+    same_job = {name: getattr(analysis, name) for name in ("kind", "device", "recording", "doppler")}
+    context = {
+        "analysis": analysis,
+        "session": analysis.session,
+        "method": method,
+        "values": [(labels.get(name, name), _shown(value)) for name, value in values.items()]
+        + DopplerMeasurement.labelled(inputs.get("typed", {})),
+        "settings": [(labels.get(name, name), _shown(value)) for name, value in analysis.settings.items()],
+        "calibrations": _calibrations(inputs.get("calibrations", [])),
+        "successor": Analysis.objects.filter(superseded=False, **same_job).first() if analysis.superseded else None,
+        "rows": paged(request, analysis.estimates.select_related("device"), size=30),
+        "busy": analysis.is_pending,
+        "section": "subjects",
+    }
+    return render(request, "recordings/analysis.html", context)
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, bool):
+        return "Yes" if value else "No"
+    return "Not given" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
+
+
+def _calibrations(readings: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """As they were when the analysis was planned, each with the way to its reference."""
+    references = CuffReference.objects.select_related("session").in_bulk([each["reference"] for each in readings])
+    return [
+        each
+        | {
+            "taken_at": datetime.fromisoformat(each["taken_at"]),
+            "address": f"{references[each['reference']].session.get_absolute_url()}#reference-{each['reference']}",
+        }
+        for each in readings
+    ]
+
+
+@require_POST
+def retry(request: HttpRequest, pk: int) -> HttpResponse:
+    analysis = fetch(request, Analysis, pk, Right.ENTER)
+    try:
+        actions.retry_analysis(analysis=analysis, by=actor(request))
+    except ValidationError as refusal:
+        messages.error(request, refusal.messages[0])
+    return redirect(analysis.source)

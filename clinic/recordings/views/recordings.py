@@ -1,0 +1,112 @@
+from datetime import timedelta
+from functools import partial
+from typing import Any
+
+from django.http import FileResponse, HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.urls import reverse
+
+from clinic.audit import trail
+from clinic.forms import Page, ReasonForm, bind, form_page
+from clinic.paging import paged
+from clinic.recordings import actions
+from clinic.recordings.analyses.planning import WAVEFORM_REFERENCES
+from clinic.recordings.forms import ChannelsForm, UploadForm
+from clinic.recordings.models import Kind, Recording, RecordingFile
+from clinic.recordings.overview import channel_rows, is_busy, overviews
+from clinic.studies.access import Right, actor, fetch
+from clinic.studies.models import DeviceEstimate, Session
+
+LONGEST_VISIT = timedelta(hours=24)
+
+
+def upload(request: HttpRequest, pk: int) -> HttpResponse:
+    session = fetch(request, Session, pk, Right.ENTER)
+    page = Page(
+        f"Upload a recording · subject {session.subject}",
+        "Upload",
+        session.get_absolute_url(),
+        intro="The files are kept unchanged. Next you confirm what each channel is.",
+        section="subjects",
+        template="recordings/upload.html",
+    )
+
+    def act(**values: Any) -> str:
+        recording = actions.upload_recording(session=session, by=actor(request), **values)
+        return reverse("recording-channels", args=[recording.pk])
+
+    return form_page(request, bind(UploadForm, request), page, act)
+
+
+def channels(request: HttpRequest, pk: int) -> HttpResponse:
+    recording = fetch(request, Recording, pk, Right.ENTER)
+    form = bind(ChannelsForm, request, recording=recording)
+    changing = recording.confirmed
+    page = Page(
+        f"{'Change' if changing else 'Confirm'} the channels of {recording.name}",
+        "Save change" if changing else "Confirm and analyse",
+        recording.get_absolute_url(),
+        intro="Results that depend on a change are computed again."
+        if changing
+        else "The roles were guessed from the channels' names. Check each against its trace.",
+        section="subjects",
+        template="recordings/channels.html",
+    )
+    rows = [row | {"field": field} for row, field in zip(channel_rows(recording), form.role_fields(), strict=True)]
+    act = partial(actions.confirm_channels, recording=recording, by=actor(request))
+    return form_page(request, form, page, act, recording=recording, channels=rows, notes=_notes(recording))
+
+
+def detail(request: HttpRequest, pk: int) -> HttpResponse:
+    recording = fetch(request, Recording.objects.select_related("session__subject__study"), pk, Right.PATIENTS)
+    estimates = DeviceEstimate.objects.current().filter(analysis__recording=recording).select_related("device")
+    context = {
+        "recording": recording,
+        "session": recording.session,
+        # Asked first, so that a job which ends while the page is being drawn still causes another poll.
+        "busy": is_busy(recording.session),
+        "overview": overviews(recording.session, [recording])[0],
+        "channels": channel_rows(recording),
+        "notes": _notes(recording),
+        "detection": recording.analyses.filter(kind=Kind.BEATS, superseded=False).first(),
+        "rows": paged(request, estimates.order_by("taken_at", "device_id"), size=30),
+        "section": "subjects",
+    }
+    return render(request, "recordings/recording.html", context)
+
+
+def _notes(recording: Recording) -> list[str]:
+    notes, visit = list(recording.warnings), recording.session.started_at
+    if recording.started_at and visit and abs(recording.started_at - visit) > LONGEST_VISIT:
+        notes.append("The recording starts more than a day from its session. Check its start: readings pair by time.")
+    if recording.confirmed and not recording.void_reason:
+        reads_line = recording.study.reference_method in WAVEFORM_REFERENCES
+        if reads_line and "arterial" not in recording.roles:
+            notes.append("No channel has the role of arterial pressure, so no references are read from this recording.")
+        elif not reads_line and "arterial" in recording.roles:
+            notes.append(
+                "The arterial channel is not read, since this study takes its references from a cuff. "
+                "The reference method is in the study's settings."
+            )
+    return notes
+
+
+def void(request: HttpRequest, pk: int) -> HttpResponse:
+    recording = fetch(request, Recording, pk, Right.ENTER)
+    page = Page(
+        f"Void the recording {recording.name}",
+        "Void recording",
+        recording.get_absolute_url(),
+        intro="Its files stay on record. Its estimates and references stop counting, and it no longer calibrates.",
+        done="Recording voided.",
+        section="subjects",
+    )
+    act = partial(actions.void_recording, recording=recording, by=actor(request))
+    return form_page(request, bind(ReasonForm, request), page, act)
+
+
+def download(request: HttpRequest, pk: int) -> FileResponse:
+    file = fetch(request, RecordingFile, pk, Right.PATIENTS)
+    content = file.content.open("rb")
+    trail.log("downloaded", file, study=file.study, by=actor(request))
+    return FileResponse(content, as_attachment=True, filename=file.name, content_type="application/octet-stream")

@@ -1,0 +1,33 @@
+from django.core.files.base import ContentFile
+
+from clinic.recordings import actions
+from tests.clinic.routes import COORDINATOR, STAFF, Route, fixture
+from tests.support import NOON
+
+
+def recording(get):
+    table = "time_s,ECG,PPG\n" + "".join(f"{n / 100},{n % 7},{n % 5}\n" for n in range(200))
+    files, by = [ContentFile(table.encode(), name="visit.csv")], get("coordinator")
+    uploaded = actions.upload_recording(session=get("session"), files=files, by=by)
+    return actions.confirm_channels(recording=uploaded, roles=uploaded.roles, by=by)
+
+
+def measurement(get):
+    return actions.add_doppler_measurement(
+        session=get("session"), taken_at=NOON, systolic_velocity_cm_s=80, systolic_diameter_mm=4, by=get("coordinator")
+    )
+
+
+ROUTES = [
+    Route("recording-add", fixture("session"), COORDINATOR),
+    Route("recording", recording, STAFF),
+    Route("recording-channels", recording, COORDINATOR),
+    Route("recording-void", recording, COORDINATOR),
+    Route("recording-file", lambda get: recording(get).files.get(), STAFF),
+    Route("doppler-add", fixture("session"), COORDINATOR),
+    Route("doppler", measurement, STAFF),
+    Route("doppler-edit", measurement, COORDINATOR),
+    Route("doppler-void", measurement, COORDINATOR),
+    Route("analysis", lambda get: recording(get).analyses.get(), STAFF),
+    Route("analysis-retry", lambda get: recording(get).analyses.get(), COORDINATOR),
+]
