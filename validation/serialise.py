@@ -14,8 +14,9 @@ Convert = Callable[[Any], Any]
 
 
 def dump(value: Any) -> dict[str, Any]:
-    """Fields at their default are left out, so a field added later does not change the hash of stored inputs."""
-    return _converter(type(value), False)(value)
+    """Fields that are empty by default, and empty, are left out: adding one changes no hash of stored inputs."""
+    cls: Any = type(value)
+    return _converter(cls, False)(value)
 
 
 def load(cls: type[T], data: dict[str, Any]) -> T:
@@ -40,7 +41,7 @@ def summary_json(result: Result) -> dict[str, Any]:
             {"subject": each.subject, "reason": each.reason} for each in result.exclusions if each.kind == "subject"
         ],
         "unscored": [
-            {"subject": each.subject, "kind": each.kind, "id": each.record_id, "reason": each.reason}
+            {"subject": each.subject, "kind": each.kind, "reason": each.reason}
             for each in result.exclusions
             if each.kind != "subject"
         ],
@@ -87,9 +88,9 @@ def _record_converter(cls: Any, loading: bool) -> Convert:
     converters = {field.name: _converter(hints[field.name], loading) for field in fields(cls)}
     if loading:
         return lambda data: cls(**{name: converters[name](value) for name, value in data.items() if name in converters})
-    plan = [(field.name, field.default, converters[field.name]) for field in fields(cls)]
+    plan = [(field.name, MISSING if field.default else field.default, converters[field.name]) for field in fields(cls)]
     return lambda record: {
-        name: convert(value)
-        for name, default, convert in plan
-        if (value := getattr(record, name)) != default or default is MISSING
+        name: convert(getattr(record, name))
+        for name, empty, convert in plan
+        if empty is MISSING or getattr(record, name) != empty
     }
