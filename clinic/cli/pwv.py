@@ -38,7 +38,8 @@ def run(arguments: argparse.Namespace) -> None:
         pwv = pwv_from_timing(timing, distance_m=arguments.distance_cm / 100, pep=pep)
     except NoResult as reason:
         withheld.append(str(reason))
-    print_warnings(withheld)
+    # A doubt that was printed as the beats were found is not spelt out again.
+    print_warnings(reason.removesuffix(timing.arrival_doubt).rstrip() for reason in withheld)
     if arguments.json:
         print(json.dumps({**_figures(timing, pep, pwv), "warnings": [*beats.warnings, *withheld]}, indent=2))
     else:

@@ -26,9 +26,9 @@ def load_beats(arguments: argparse.Namespace) -> Beats:
     recording = read_recording(arguments.recording, rate_hz=arguments.rate)
     ecg, pulse, notes = _channels(recording, arguments.ecg, arguments.pulse)
     print_warnings((*recording.warnings, *notes))
-    delay_s = None if arguments.delay_ms is None else arguments.delay_ms / 1000
+    delay_s = (arguments.delay_ms or 0) / 1000
     try:
-        beats = detect_beats(ecg=ecg, pulse=pulse, pulse_delay_s=delay_s)
+        beats = detect_beats(ecg=ecg, pulse=pulse, pulse_delay_s=delay_s, delay_known=arguments.delay_ms is not None)
     except NoResult as reason:
         raise NoResult(f"{arguments.recording}: {reason}") from reason
     print_warnings(beats.warnings)

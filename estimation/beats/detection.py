@@ -17,16 +17,17 @@ PULSE_COLUMNS = ("foot_s", "slope_s", "peak_s", "foot_level", "peak_level")
 
 
 def detect_beats(
-    *, ecg: Channel | None = None, pulse: Channel | None = None, pulse_delay_s: float | None = None
+    *, ecg: Channel | None = None, pulse: Channel | None = None, pulse_delay_s: float = 0.0, delay_known: bool = False
 ) -> Beats:
     """Find the beats of either channel, or of both paired. A stated delay is taken off every pulse time.
 
+    A delay of 0 counts as stated only with `delay_known`, so that a default cannot vouch for a monitor.
     Raises NoResult if no channel has beats. If only one of two has, its beats are listed, all unusable.
     """
     channels = [channel for channel in (ecg, pulse) if channel is not None]
     if not channels:
         raise NoResult("There is neither an ECG nor a pulse channel.")
-    if pulse_delay_s is not None and not 0 <= pulse_delay_s <= LONGEST_DELAY_S:
+    if not 0 <= pulse_delay_s <= LONGEST_DELAY_S:
         raise InputError(f"The pulse channel's delay must be from 0 to {1000 * LONGEST_DELAY_S:.0f} ms.")
     duration_s = max(channel.duration_s for channel in channels)
     peaks, pulses, failures = None, None, []
@@ -35,12 +36,13 @@ def detect_beats(
     except NoResult as failure:
         failures.append(str(failure))
     try:
-        pulses = _advanced(find_pulses(pulse.samples, pulse.rate_hz), pulse_delay_s or 0.0) if pulse else None
+        pulses = _advanced(find_pulses(pulse.samples, pulse.rate_hz), pulse_delay_s) if pulse else None
     except NoResult as failure:
         failures.append(str(failure))
     if peaks is not None and pulses is not None:
         try:
-            beats = _paired(peaks, pulses, pair(peaks, pulses, delay_stated=pulse_delay_s is not None), duration_s)
+            pairing = pair(peaks, pulses, delay_stated=delay_known or pulse_delay_s > 0)
+            beats = _paired(peaks, pulses, pairing, duration_s)
         except NoResult as failure:
             beats = _all_unusable(_alone(peaks, duration_s), str(failure))
     elif (found := peaks or pulses) is None:

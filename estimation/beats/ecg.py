@@ -20,7 +20,7 @@ from estimation.beats.signals import (
 from estimation.beats.table import Floats, Texts, first_reason
 from estimation.errors import NoResult
 
-RULES = Rules(refractory_s=0.21, sure_height=0.3, least_height=0.12, echo_s=0.36, echo_height=0.55, twin_s=0.3)
+RULES = Rules(refractory_s=0.21, sure_height=0.25, least_height=0.08, echo_s=0.36, echo_height=0.55, twin_s=0.3)
 DETECTION_HZ = (5.0, 30.0)
 TIMING_HZ = (1.0, 35.0)
 OPPOSITE = 3.0  # a beat is timed against the lead's polarity only if that deflection is this many times larger
@@ -71,7 +71,7 @@ def _is_premature(interval_s: Floats) -> Mask:
 
 
 def _complexes(block: Block, rate_hz: float) -> Floats:
-    """Rows: time and size of the highest point, time and size of the lowest, quality, and contrast with the background."""
+    """Rows: time and size of the highest point and of the lowest, quality, and contrast with the background."""
     from scipy.ndimage import uniform_filter1d
 
     band = filtered(block.samples, rate_hz, *DETECTION_HZ)

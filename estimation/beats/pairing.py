@@ -84,7 +84,7 @@ def _ambiguity(lag: _Lag, rivals: list[_Lag]) -> str:
         return ""
     return (
         f"The rhythm is too even to tell whether each pulse comes about {1000 * round(lag.lag_s, 2):.0f} ms after its "
-        "R peak, or whole beats later because a monitor delays it. State the delay, even if it is 0, to settle this."
+        "R peak, or whole beats later because a monitor delays it. PWV needs the monitor's delay to be stated."
     )
 
 

@@ -37,8 +37,12 @@ def find_candidates(curve: Floats, rate_hz: float, rules: Rules, *, signal_range
     span = round(1.5 * rate_hz)
     maxima = np.maximum.reduceat(curve, np.arange(0, max(1, len(curve) - span // 2), span))
     level = np.maximum(running_median(maxima, 7), 0.15 * np.median(maxima))
-    local = np.interp(at, (np.arange(len(level)) + 0.5) * span, level)
-    relative = np.divide(curve[at], local, out=np.zeros(len(at)), where=local > 0)
+    # Heights count from the background, so that thresholds rise with the noise.
+    spans = curve[: len(curve) // span * span].reshape(-1, span)[:, :: max(1, span // 40)]
+    background = np.interp(at / span - 0.5, np.arange(len(spans)), np.median(spans, axis=1))
+    local = np.interp(at / span - 0.5, np.arange(len(level)), level)
+    background = np.clip(background, 0, 0.5 * local)
+    relative = np.divide(curve[at] - background, local - background, out=np.zeros(len(at)), where=local > 0)
     keep = relative >= rules.least_height
     return Candidates(at[keep], at[keep] / rate_hz, curve[at[keep]], relative[keep])
 

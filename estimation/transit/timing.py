@@ -36,16 +36,13 @@ def summarise_timing(beats: Beats) -> Timing:
     usable = beats.usable[rows]
     # An interval counts only between two usable neighbours with no gap between them.
     successive = usable[1:] & usable[:-1] & np.isfinite(beats.interval_s[rows][1:])
-    return Timing(
-        count,
-        *_trimmed(np.diff(beats.r_s[rows])[successive]),
-        *_trimmed(np.diff(beats.foot_s[rows])[successive]),
-        *_trimmed(beats.arrival_s[beats.usable]),
-        arrival_doubt=beats.arrival_doubt,
-    )
+    rr = _trimmed(np.diff(beats.r_s[rows])[successive])
+    foot_interval = _trimmed(np.diff(beats.foot_s[rows])[successive])
+    arrival = _trimmed(beats.arrival_s[beats.usable])
+    return Timing(count, *rr, *foot_interval, *arrival, beats.arrival_doubt)
 
 
-def _trimmed(values: Floats) -> tuple[float, float] | tuple[None, None]:
+def _trimmed(values: Floats) -> tuple[float | None, float | None]:
     ordered = np.sort(values[np.isfinite(values)])
     if len(ordered) < 2:
         return None, None
