@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.conf import settings
 from django.db import models
 from django.db.models import Q
@@ -12,7 +14,7 @@ from validation import Result, serialise
 class LightManager(models.Manager):
     """Leaves the large JSON columns in the database until one is asked for."""
 
-    def get_queryset(self) -> models.QuerySet:
+    def get_queryset(self) -> Any:
         return super().get_queryset().defer(*self.model.large_fields)  # type: ignore[attr-defined]
 
 

@@ -76,6 +76,8 @@ def draft(request: HttpRequest, pk: int) -> HttpResponse:
 @sensitive_post_parameters("password")
 def sign(request: HttpRequest, pk: int) -> HttpResponse:
     report = fetch(request, Report.objects.all(), pk, Right.SIGN)
+    if report.is_signed and request.method == "GET":
+        return redirect(report)
     page = Page(
         "Sign the report",
         "Sign report",
