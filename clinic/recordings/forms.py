@@ -46,9 +46,10 @@ class ChannelsForm(forms.Form):
     )
     pulse_delay_ms = forms.FloatField(
         label="Delay of the pulse channel (ms)",
+        required=False,
         min_value=0,
         max_value=2000,
-        help_text="If the monitor's maker states one. PWV depends on it.",
+        help_text="As the monitor's maker states it; 0 if it has none. Leave it empty if you do not know.",
     )
     calibration_s = forms.IntegerField(
         label="Calibrate on the first (s)",
@@ -60,7 +61,7 @@ class ChannelsForm(forms.Form):
     def __init__(self, *args: Any, recording: Recording, **options: Any) -> None:
         initial = {
             "started_at": recording.started_at or recording.session.started_at,
-            "pulse_delay_ms": f"{1000 * recording.pulse_delay_s:g}",
+            "pulse_delay_ms": None if recording.pulse_delay_s is None else f"{1000 * recording.pulse_delay_s:g}",
             "calibration_s": recording.calibration_s,
         }
         super().__init__(*args, initial=initial, **options)
@@ -93,8 +94,8 @@ class ChannelsForm(forms.Form):
                 self.add_error(f"role_{number}", f"{roles[role]} already has this role. Choose one of the two.")
             elif role:
                 roles[role] = channel["name"]
-        if "pulse_delay_ms" in values:
-            values["pulse_delay_s"] = values.pop("pulse_delay_ms") / 1000
+        if (delay_ms := values.pop("pulse_delay_ms", None)) is not None:
+            values["pulse_delay_s"] = delay_ms / 1000
         # The field shows whole seconds; left alone, it must not drop the fraction that the file gave.
         stored = self.recording.started_at
         if stored and values.get("started_at") == stored.replace(microsecond=0):

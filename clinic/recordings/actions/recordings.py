@@ -24,16 +24,17 @@ def confirm_channels(
     calibration_s: int | None = None,
     reason: str = "",
 ) -> Recording:
-    """`roles` maps "ecg", "pulse" and "arterial" to channel names. What is not given stays as it was.
+    """`roles` maps "ecg", "pulse" and "arterial" to channel names. No `pulse_delay_s` means that it is unknown.
 
-    A recording with no start of its own takes its session's. Any change after the first confirmation needs a reason.
+    The start and the calibration stretch stay as they were unless given; a recording with no start takes its
+    session's. Any change after the first confirmation needs a reason.
     """
     with writing(recording.study, by):
         _refuse_if_void(recording)
         values = {
             "roles": _checked_roles(recording, roles),
             "started_at": started_at or recording.started_at or recording.session.started_at,
-            "pulse_delay_s": recording.pulse_delay_s if pulse_delay_s is None else pulse_delay_s,
+            "pulse_delay_s": pulse_delay_s,
             "calibration_s": recording.calibration_s if calibration_s is None else calibration_s,
         }
         if recording.confirmed:

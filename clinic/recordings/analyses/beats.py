@@ -19,8 +19,12 @@ def run(analysis: Analysis) -> Store:
     assert recording is not None
     signals = load_signals(recording)
     channels = {role: signals.channel(name) for role, name in analysis.inputs["channels"].items()}
+    delay_s = analysis.settings["pulse_delay_s"]
     beats = detect_beats(
-        ecg=channels.get("ecg"), pulse=channels.get("pulse"), pulse_delay_s=analysis.settings["pulse_delay_s"]
+        ecg=channels.get("ecg"),
+        pulse=channels.get("pulse"),
+        pulse_delay_s=delay_s or 0,
+        delay_known=delay_s is not None,
     )
     content = ContentFile(beats.to_bytes())
     try:

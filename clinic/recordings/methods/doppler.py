@@ -21,7 +21,12 @@ from estimation.ultrasound import DopplerCalibration, DopplerConstants, Flow
 
 PAPER = DopplerConstants()
 ALPHA = Setting(
-    "alpha_per_mmhg", "α (per mmHg)", PAPER.alpha_per_mmhg, 0.001, 0.1, "How fast the wall stiffens as pressure rises."
+    "alpha_per_mmhg",
+    "Wall stiffening, α (per mmHg)",
+    PAPER.alpha_per_mmhg,
+    0.001,
+    0.1,
+    "How fast it stiffens as pressure rises.",
 )
 DENSITY = Setting("density_kg_m3", "Blood density (kg/m³)", PAPER.density_kg_m3, 900, 1200)
 WALL = Setting("wall_mm", "Wall thickness (mm)", round(1000 * PAPER.wall_m, 6), 0.01, 5)
@@ -84,7 +89,10 @@ def published(inputs: Inputs, settings: Settings) -> Outcome:
     constants = DopplerConstants(
         settings[ALPHA.name], settings[DENSITY.name], settings[WALL.name] / 1000, settings[MODULUS.name]
     )
-    pressure = ultrasound.published_pressure(*_flows(inputs["typed"], warnings), constants)
+    try:
+        pressure = ultrasound.published_pressure(*_flows(inputs["typed"], warnings), constants)
+    except NoResult as reason:
+        return Outcome([DeviceEstimate(taken_at=attempts(inputs)[0], withheld_reason=str(reason))], warnings)
     result = DeviceEstimate(taken_at=attempts(inputs)[0], sbp=pressure.sbp, dbp=pressure.dbp, map=pressure.map)
     return Outcome([result], warnings)
 

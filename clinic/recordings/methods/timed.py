@@ -17,6 +17,7 @@ def recording_inputs(recording: Recording, evidence: Evidence) -> Inputs:
         "beats": evidence.beats[recording.pk],
         "started_at": stamp(recording.started_at),
         "duration_s": recording.duration_s,
+        "pulse_delay_s": recording.pulse_delay_s,
     }
 
 

@@ -37,7 +37,7 @@ HOW_TO_CALIBRATE = (
 )
 GAMMA = Setting(
     name="gamma_per_mmhg",
-    label="γ (per mmHg)",
+    label="Wall stiffening, γ (per mmHg)",
     default=ModelSettings().gamma_per_mmhg,
     low=0.001,
     high=0.1,
@@ -71,6 +71,7 @@ def _place(reference: CuffReference, evidence: Evidence) -> Inputs | None:
     return calibration_inputs(reference) | {
         "recording": recording.pk,
         "beats": evidence.beats[recording.pk],
+        "pulse_delay_s": recording.pulse_delay_s,
         "centre_s": centre_s,
         "centre_at": stamp(start + timedelta(seconds=centre_s)),
     }
@@ -120,6 +121,7 @@ def _calibration_points(inputs: Inputs) -> tuple[list[CalibrationPoint], list[fl
     points, used_s, warnings = [], [], []
     for reading in inputs["calibrations"]:
         try:
+            _require_comparable(reading["pulse_delay_s"], inputs["pulse_delay_s"])
             features = window_features(beats_of(reading["beats"]), centre_s=reading["centre_s"], window_s=WINDOW_S)
         except NoResult as reason:
             warnings.append(f"The calibration reading with SBP {reading['sbp']:.0f} mmHg was not used. {reason}")
@@ -130,8 +132,14 @@ def _calibration_points(inputs: Inputs) -> tuple[list[CalibrationPoint], list[fl
         points.append(CalibrationPoint(time_s, features, reading["sbp"], reading["dbp"]))
         used_s.append(centre_s)
     if not points:
-        raise NoResult(f"{warnings[0] if warnings else 'No calibration applies to this recording.'} {HOW_TO_CALIBRATE}")
+        raise NoResult(warnings[0] if warnings else f"No calibration applies to this recording. {HOW_TO_CALIBRATE}")
     return points, used_s, warnings
+
+
+def _require_comparable(*delays_s: float | None) -> None:
+    """A delay taken off one recording and left in the other would read as a large change in pressure."""
+    if None in delays_s and any(delays_s):
+        raise NoResult("A pulse delay is stated for only one of its recording and this one. State it for both.")
 
 
 def _require_enough(model_key: str, count: int) -> None:

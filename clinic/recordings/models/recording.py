@@ -25,7 +25,8 @@ class Recording(models.Model):
     warnings = models.JSONField(default=list, blank=True)
     roles = models.JSONField(default=dict, blank=True)  # role to channel name; a guess until confirmed
     started_at = models.DateTimeField("start", null=True, blank=True)
-    pulse_delay_s = models.FloatField(default=0, validators=[MinValueValidator(0), MaxValueValidator(2)])
+    # Empty where it is not known; 0 vouches that the monitor has none.
+    pulse_delay_s = models.FloatField(null=True, blank=True, validators=[MinValueValidator(0), MaxValueValidator(2)])
     calibration_s = models.PositiveIntegerField(default=60)
     confirmed = models.BooleanField(default=False)
     void_reason = models.TextField(blank=True)

@@ -8,6 +8,7 @@ from django.urls import reverse
 
 from clinic.audit import trail
 from clinic.forms import Page, ReasonForm, bind, form_page
+from clinic.jobs.models import State
 from clinic.paging import paged
 from clinic.recordings import actions
 from clinic.recordings.analyses.planning import WAVEFORM_REFERENCES
@@ -59,7 +60,8 @@ def channels(request: HttpRequest, pk: int) -> HttpResponse:
 
 def detail(request: HttpRequest, pk: int) -> HttpResponse:
     recording = fetch(request, Recording.objects.select_related("session__subject__study"), pk, Right.PATIENTS)
-    estimates = DeviceEstimate.objects.current().filter(analysis__recording=recording).select_related("device")
+    # A method with no result gives its reason once, under Results.
+    estimates = DeviceEstimate.objects.current().filter(analysis__recording=recording, analysis__state=State.DONE)
     context = {
         "recording": recording,
         "session": recording.session,
@@ -69,7 +71,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         "channels": channel_rows(recording),
         "notes": _notes(recording),
         "detection": recording.analyses.filter(kind=Kind.BEATS, superseded=False).first(),
-        "rows": paged(request, estimates.order_by("taken_at", "device_id"), size=30),
+        "rows": paged(request, estimates.select_related("device").order_by("taken_at", "device_id"), size=30),
         "section": "subjects",
     }
     return render(request, "recordings/recording.html", context)

@@ -73,6 +73,12 @@ def test_an_earlier_visit_calibrates_until_it_is_voided(record, add_method, cali
     assert "No calibration" in device.estimates.valid().get().withheld_reason
 
 
+def test_a_delay_stated_for_only_one_of_two_recordings_stops_one_calibrating_the_other(record, add_method, calibrate):
+    device = add_method("chen")
+    calibrate(0), record(duration_s=20), record(600, duration_s=20, pulse_delay_s=0.04)
+    assert "State it for both" in device.estimates.valid().get().withheld_reason
+
+
 def test_a_calibration_beyond_the_pairing_window_is_not_used(record, add_method, calibrate):
     device = add_method("chen")
     record(duration_s=40)

@@ -17,7 +17,7 @@ def test_an_icu_record_goes_from_upload_to_estimates(reference_data, line_study,
     paths = sorted((reference_data / "icu" / "steady").glob("a363l.*"))
     files = [SimpleUploadedFile(path.name, path.read_bytes()) for path in paths]
     confirm = browser.post(reverse("recording-add", args=[session.pk]), {"files": files}, follow=True)
-    guesses = {field.name: field.value() for field in confirm.context["form"]}
+    guesses = {field.name: field.value() or "" for field in confirm.context["form"]}
     waiting = browser.post(confirm.request["PATH_INFO"], guesses, follow=True).text
     assert "Queued" in waiting
     assert "hx-get" in waiting
@@ -26,7 +26,7 @@ def test_an_icu_record_goes_from_upload_to_estimates(reference_data, line_study,
     done = browser.get(Recording.objects.get().get_absolute_url()).text
     assert "hx-get" not in done
     assert "Arrival time" in done
-    assert device.estimates.count() == 12  # five minutes, less one to calibrate
+    assert device.estimates.count() == 13  # its header gives 330 s: 16 windows, less 3 to calibrate
     assert device.estimates.exclude(sbp=None).exists()
     for analysis in Analysis.objects.all():
         assert "a363l" in browser.get(analysis.get_absolute_url()).text
