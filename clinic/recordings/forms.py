@@ -29,7 +29,7 @@ class FilesField(forms.FileField):
 
 
 class UploadForm(forms.Form):
-    files = FilesField(
+    files = FilesField(  # type: ignore[assignment]
         allow_empty_file=True,  # the reader refuses it by name
         help_text="A table of samples (CSV), or a WFDB header (.hea) together with its signal files.",
     )
@@ -59,12 +59,12 @@ class ChannelsForm(forms.Form):
     )
 
     def __init__(self, *args: Any, recording: Recording, **options: Any) -> None:
-        initial = {
+        options["initial"] = {
             "started_at": recording.started_at or recording.session.started_at,
             "pulse_delay_ms": None if recording.pulse_delay_s is None else f"{1000 * recording.pulse_delay_s:g}",
             "calibration_s": recording.calibration_s,
         }
-        super().__init__(*args, initial=initial, **options)
+        super().__init__(*args, **options)
         self.recording = recording
         if recording.study.reference_method not in WAVEFORM_REFERENCES:
             del self.fields["calibration_s"]
@@ -87,7 +87,8 @@ class ChannelsForm(forms.Form):
         return [self[name] for name in self.plain_names]
 
     def clean(self) -> dict[str, Any]:
-        values, roles = self.cleaned_data, {}
+        values = self.cleaned_data
+        roles: dict[str, str] = {}
         for number, channel in enumerate(self.recording.channels):
             role = values.pop(f"role_{number}", "")
             if role in roles:

@@ -98,10 +98,10 @@ def published(inputs: Inputs, settings: Settings) -> Outcome:
 
 
 def calibrated(inputs: Inputs, settings: Settings) -> Outcome:
-    if inputs.get("calibrates"):
-        return Outcome([])
     warnings: list[str] = []
     flows = _flows(inputs["typed"], warnings)
+    if inputs.get("calibrates"):
+        return Outcome([], warnings)
     if not inputs["calibrations"]:
         raise NoResult(
             "No calibration applies to this measurement. Add a reference with the use “Calibration”, timed within the "

@@ -12,7 +12,7 @@ QUANTITIES = ("shift_hz", "velocity_cm_s", "echo_us", "diameter_mm")
 TYPED_FIELDS = ("carrier_mhz", "angle_deg", *(f"{phase}_{quantity}" for phase in PHASES for quantity in QUANTITIES))
 
 
-def _measure(label: str, low: float, high: float) -> models.FloatField:
+def _measure(label: str, low: float, high: float) -> "models.FloatField[float | None, float | None]":
     limits = [MinValueValidator(low), MaxValueValidator(high)]
     return models.FloatField(label, null=True, blank=True, validators=limits)
 

@@ -164,3 +164,11 @@ def test_a_doppler_estimate_follows_a_correction_and_a_voiding(add_method, measu
     assert device.estimates.valid().get().sbp == pytest.approx(122.19, abs=0.01)
     actions.void_doppler_measurement(**change)
     assert (device.estimates.valid().count(), device.estimates.count()) == (0, 2)
+
+
+def test_a_beam_square_to_the_flow_neither_calibrates_nor_estimates(add_method, measure, calibrate):
+    device = add_method("doppler-calibrated")
+    calibrate(0)
+    measure(systolic_shift_hz=2405, carrier_mhz=4.63, angle_deg=90, systolic_diameter_mm=4)
+    measure(600, **flow(88, 4.1))
+    assert ["At 90°" in each.withheld_reason for each in device.estimates.valid()] == [True, True]
