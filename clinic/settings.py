@@ -131,7 +131,7 @@ FILE_UPLOAD_PERMISSIONS = 0o600
 
 _QUEUE = HOME / "queue"
 _QUEUE.mkdir(exist_ok=True)
-CELERY_BROKER_URL = "filesystem://"
+CELERY_BROKER_URL = "filesystem://localhost//"
 CELERY_BROKER_TRANSPORT_OPTIONS = {
     "data_folder_in": str(_QUEUE),
     "data_folder_out": str(_QUEUE),

@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from math import floor
+from math import floor, sqrt
 
 from validation import agreement, bhs
 from validation.result import Accuracy, Cumulative, Histogram, Pair, Points
@@ -11,7 +11,7 @@ from validation.rounding import denoised
 
 LABELS = {"sbp": "SBP", "dbp": "DBP", "map": "MAP"}
 CUMULATIVE_LIMITS_MMHG = tuple(half / 2 for half in range(51))
-MOST_BINS = 45
+FEWEST_BINS, MOST_BINS = 12, 45
 
 
 def measure_all(pairs: Sequence[Pair]) -> tuple[Accuracy, ...]:
@@ -77,8 +77,9 @@ def _percents_within(sorted_sizes: Sequence[float], limits: Sequence[float]) -> 
 
 
 def _histogram(errors: Sequence[float]) -> Histogram:
+    bins_allowed = min(max(2.5 * sqrt(len(errors)), FEWEST_BINS), MOST_BINS)
     # An odd width, centred on zero, puts as many whole numbers in each bin and treats both signs alike.
-    width = (floor((max(errors) - min(errors)) / MOST_BINS) + 1) | 1
+    width = (floor((max(errors) - min(errors)) / bins_allowed) + 1) | 1
     counts = Counter(floor(error / width + 0.5) for error in errors)
     bins = range(min(counts), max(counts) + 1)
     return Histogram(width, tuple(index * width for index in bins), tuple(counts[index] for index in bins))

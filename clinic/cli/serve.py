@@ -104,9 +104,9 @@ def _start_worker() -> subprocess.Popen[bytes]:
 def _announce(port: int, sign_ins: dict[str, tuple[str, str]]) -> None:
     print(f"\nPulseproof is running at http://{HOST}:{port}/\n")
     if sign_ins:
-        print(f"  {'Role':<15}{'User name':<15}Password")
+        print(f"  {'Role':<15}{'User name':<19}Password")
         for role, (username, password) in sign_ins.items():
-            print(f"  {role:<15}{username:<15}{password}")
+            print(f"  {role:<15}{username:<19}{password}")
         print()
     print(f"Data are kept in {paths.home()}. Press Ctrl-C to stop.", flush=True)
 

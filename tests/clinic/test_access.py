@@ -21,7 +21,7 @@ def test_every_route_is_listed():
 
 
 @pytest.mark.parametrize("route", ROUTES, ids=lambda route: route.name)
-def test_a_route_admits_only_its_roles(route, request, client, signed_in):
+def test_a_route_admits_only_its_roles(db, route, request, client, signed_in):
     people = {name: request.getfixturevalue(name) for name in ("coordinator", "clinician", "sponsor", "outsider")}
     address = reverse(route.name, args=[route.record(request.getfixturevalue).pk])
 

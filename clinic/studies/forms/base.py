@@ -11,7 +11,8 @@ class RecordForm(forms.ModelForm):
 
     def __init__(self, *args: Any, instance: Any = None, **options: Any) -> None:
         # Validation writes to the instance, so it gets a copy: the page around a refused form shows stored values.
-        super().__init__(*args, instance=copy(instance), **options)
+        options["instance"] = copy(instance)
+        super().__init__(*args, **options)
         self.adapt()
         if self.instance.pk:
             self.fields["reason"] = reason_field("Reason for the correction")

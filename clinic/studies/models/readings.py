@@ -24,7 +24,7 @@ class ReadingQuerySet(models.QuerySet):
         return self.current().filter(void_reason="")
 
 
-def _optional(label: str) -> models.FloatField:
+def _optional(label: str) -> "models.FloatField[float | None, float | None]":
     return models.FloatField(label, null=True, blank=True)
 
 

@@ -16,7 +16,9 @@ class Condition(models.TextChoices):
     INFARCTION = "infarction", "Past infarction"
 
 
-def _measure(label: str, low: float, high: float, help_text: str = "") -> models.FloatField:
+def _measure(
+    label: str, low: float, high: float, help_text: str = ""
+) -> "models.FloatField[float | None, float | None]":
     limits = [MinValueValidator(low), MaxValueValidator(high)]
     return models.FloatField(label, null=True, blank=True, validators=limits, help_text=help_text)
 
