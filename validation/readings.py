@@ -12,6 +12,9 @@ class Subject:
     arm_cm: float | None = None
     cuff: str = ""
     excluded_reason: str = ""  # set where the study withdrew or excluded the subject
+    height_cm: float | None = None
+    weight_kg: float | None = None
+    group: str = ""  # in a pregnancy study: "normotensive", "hypertensive" or "pre-eclamptic"
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,11 +67,28 @@ class DeviceReading:
 
 
 @dataclass(frozen=True, slots=True)
+class Cuff:
+    """One of the device's cuffs, and the arm circumferences that its maker allows."""
+
+    name: str
+    low_cm: float
+    high_cm: float
+
+
+@dataclass(frozen=True, slots=True)
 class Settings:
     """The choices that a study makes before it is graded."""
 
     pairing_window_s: float = 120.0
     cuffless: bool = False
+    reference_method: str = ""  # "two_observers", "one_cuff", "arterial_line", "finger_cuff", or empty where unknown
+    cuffs: tuple[Cuff, ...] = ()
+    cuff_edition: str = "2018"  # or "2020"
+    population: str = "general"  # or "special", or "pregnancy"
+    general_study: str = ""  # the passed general study that a special population's study follows
+    change_interval_s: float | None = None  # the maker's interval within which a change must be followed
+    stability_period_s: float | None = None  # the length of each period since initialisation that is judged
+    calibration_valid_s: float | None = None  # when recalibration is due
 
 
 @dataclass(frozen=True, slots=True)

@@ -6,6 +6,19 @@ from typing import Literal
 Verdict = Literal["pass", "fail", "incomplete"]
 Status = Literal["met", "unmet", "unknown"]
 RecordKind = Literal["subject", "reading", "reference"]
+Section = Literal[
+    "flow", "characteristics", "distributions", "observers", "accuracy", "baseline", "subgroups", "deviations"
+]
+
+
+@dataclass(frozen=True, slots=True)
+class Quota:
+    """A requirement that recruiting can meet, as counts."""
+
+    have: int
+    need: int
+    whom: str  # such as "women" or "subjects with SBP of 160 mmHg or more"
+    unit: str = "subjects"  # what is counted
 
 
 @dataclass(frozen=True, slots=True)
@@ -16,6 +29,8 @@ class Requirement:
     status: Status
     accuracy: bool = False  # missing an accuracy criterion fails the device; missing another leaves it incomplete
     note: str = ""
+    topic: str = ""  # the heading that it stands under, such as "Criterion 1", "Sample" or "Procedure"
+    quota: Quota | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,6 +56,8 @@ class Pair:
     device_sbp: float | None = None
     device_dbp: float | None = None
     device_map: float | None = None
+    ref_pwv_m_s: float | None = None
+    device_pwv_m_s: float | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -101,6 +118,7 @@ class Table:
     columns: tuple[str, ...]
     rows: tuple[tuple[str, ...], ...]
     note: str = ""
+    section: Section = "accuracy"
 
 
 @dataclass(frozen=True, slots=True)
