@@ -37,6 +37,7 @@ class Series:
     high: Sequence[float | None] = ()
     labels: Sequence[str] = ()  # shown on pointing at each point
     bar_width: float = 1.0
+    links: Sequence[str] = ()  # on a page, the address that each point leads to
 
     @property
     def opacity(self) -> float:

@@ -77,6 +77,8 @@ def _trace(series: Series) -> dict[str, Any]:
     }
     if series.labels:
         trace["hovertext"] = [_text(label) for label in series.labels]
+    if series.links:
+        trace["customdata"] = list(series.links)
     if series.style == "bars":
         return {**trace, "type": "bar", "width": series.bar_width * 0.9, "marker": {"color": series.colour}}
     if series.low:

@@ -1,20 +1,23 @@
 """The charts of a validation result. They place the result's figures and compute none."""
 
+from collections.abc import Callable
+
 from clinic.reports.charts.chart import INK, MUTED, Axis, Band, Chart, Line, Marker, Series
 from validation import bhs
-from validation.result import Accuracy, Result
+from validation.result import Accuracy, Pair, Result
 from validation.rounding import counted, printed
 
 GRADE_MARKERS: dict[str, Marker] = {"A": "triangle-up", "B": "square", "C": "triangle-down"}
 LEAST_REACH_MMHG = 20
 
 
-def result_charts(result: Result) -> list[Chart]:
+def result_charts(result: Result, *, link: Callable[[Pair], str] | None = None) -> list[Chart]:
     """For each measure in turn, charts of the kinds "bland-altman", "histogram" and "cumulative"."""
+    links = [link(pair) for pair in result.pairs] if link else []
     return [
         chart
         for accuracy in result.measures
-        for chart in (_bland_altman(accuracy), _histogram(accuracy), _cumulative(accuracy))
+        for chart in (_bland_altman(accuracy, links), _histogram(accuracy), _cumulative(accuracy))
     ]
 
 
@@ -29,7 +32,7 @@ def _error_axis(accuracy: Accuracy) -> Axis:
     return Axis(f"Device − reference ({accuracy.unit})", (-reach, reach))
 
 
-def _bland_altman(accuracy: Accuracy) -> Chart:
+def _bland_altman(accuracy: Accuracy, links: list[str]) -> Chart:
     points = accuracy.points
     lines = [Line(accuracy.mean, f"Mean {printed(accuracy.mean)}")]
     description = (
@@ -47,7 +50,9 @@ def _bland_altman(accuracy: Accuracy) -> Chart:
         description=f"{description}. The shaded band is ±5 {accuracy.unit}.",
         x=Axis(f"Mean of device and reference ({accuracy.unit})"),
         y=_error_axis(accuracy),
-        series=(Series("Pairs", points.levels, points.errors),),
+        series=(
+            Series("Pairs", points.levels, points.errors, links=links and [links[i] for i in points.pair_indices]),
+        ),
         lines=tuple(lines),
         bands=(Band(-5, 5),),
         kind="bland-altman",

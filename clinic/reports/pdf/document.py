@@ -29,3 +29,10 @@ class Document:
     inputs_sha256: str = ""
     software_version: str = __version__
     signature: Signature | None = None
+    reference_method: str = ""
+    reference_equipment: str = ""
+    funding: str = ""
+    cuffs: str = ""
+    interim: bool = False  # the study is still recruiting
+    changes: tuple[str, ...] = ()  # since the previous version
+    deviations: str = ""  # as the coordinator typed them
