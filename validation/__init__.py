@@ -2,8 +2,8 @@
 
 from validation.evaluation import evaluate
 from validation.protocols import DEFAULT_PROTOCOL, PROTOCOLS
-from validation.protocols.protocol import Protocol
+from validation.protocols.protocol import Protocol, Unfit
 from validation.readings import Dataset
 from validation.result import Result
 
-__all__ = ["DEFAULT_PROTOCOL", "PROTOCOLS", "Dataset", "Protocol", "Result", "evaluate"]
+__all__ = ["DEFAULT_PROTOCOL", "PROTOCOLS", "Dataset", "Protocol", "Result", "Unfit", "evaluate"]

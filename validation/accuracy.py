@@ -6,17 +6,19 @@ from collections.abc import Sequence
 from math import floor, sqrt
 
 from validation import agreement, bhs
-from validation.result import Accuracy, Cumulative, Histogram, Pair, Points
+from validation.result import Accuracy, Cumulative, Histogram, Pair, Points, Quantity
 from validation.rounding import denoised
 
-LABELS = {"sbp": "SBP", "dbp": "DBP", "map": "MAP"}
+LABELS = {"sbp": "SBP", "dbp": "DBP", "map": "MAP", "pwv": "PWV"}
+MEASURES: dict[Quantity, tuple[str, ...]] = {"pressure": ("sbp", "dbp", "map"), "pwv": ("pwv",)}
 CUMULATIVE_LIMITS_MMHG = tuple(half / 2 for half in range(51))
+PWV_STEPS_PER_M_S = 10  # PWV is binned and counted in tenths, as pressure is in whole mmHg
 FEWEST_BINS, MOST_BINS = 12, 45
 
 
-def measure_all(pairs: Sequence[Pair]) -> tuple[Accuracy, ...]:
+def measure_all(pairs: Sequence[Pair], quantity: Quantity = "pressure") -> tuple[Accuracy, ...]:
     """The figures for each measure that at least one pair has on both sides."""
-    return tuple(accuracy for measure in LABELS if (accuracy := _measure(pairs, measure)))
+    return tuple(accuracy for measure in MEASURES[quantity] if (accuracy := _measure(pairs, measure)))
 
 
 def _measure(pairs: Sequence[Pair], measure: str) -> Accuracy | None:
@@ -34,11 +36,13 @@ def _measure(pairs: Sequence[Pair], measure: str) -> Accuracy | None:
     groups = list(by_subject.values())
     mean = agreement.mean(errors)
     sizes = sorted(map(abs, errors))
-    within = _percents_within(sizes, bhs.LIMITS_MMHG)
+    steps = PWV_STEPS_PER_M_S if measure == "pwv" else 1
+    within = _percents_within(sizes, [limit / steps for limit in bhs.LIMITS_MMHG])
+    limits = tuple(limit / steps for limit in CUMULATIVE_LIMITS_MMHG)
     return Accuracy(
         measure=measure,
         label=LABELS[measure],
-        unit="mmHg",
+        unit="m/s" if measure == "pwv" else "mmHg",
         subjects=len(groups),
         pairs=len(errors),
         mean=mean,
@@ -47,12 +51,12 @@ def _measure(pairs: Sequence[Pair], measure: str) -> Accuracy | None:
         within_5=within[0],
         within_10=within[1],
         within_15=within[2],
-        bhs_grade=bhs.grade(within),
+        bhs_grade="" if measure == "pwv" else bhs.grade(within),
         subject_sd=agreement.spread([agreement.mean(group) for group in groups], mean),
         limits_of_agreement=agreement.limits_of_agreement(groups),
         points=Points(tuple(indices), tuple(levels), tuple(errors)),
-        histogram=_histogram(errors),
-        cumulative=Cumulative(CUMULATIVE_LIMITS_MMHG, _percents_within(sizes, CUMULATIVE_LIMITS_MMHG)),
+        histogram=_histogram(errors, steps),
+        cumulative=Cumulative(limits, _percents_within(sizes, limits)),
         derived_pairs=sum(None in (pairs[i].ref_map, pairs[i].device_map) for i in indices) if measure == "map" else 0,
     )
 
@@ -63,6 +67,8 @@ def values(pair: Pair, measure: str) -> tuple[float | None, float | None]:
         return pair.ref_sbp, pair.device_sbp
     if measure == "dbp":
         return pair.ref_dbp, pair.device_dbp
+    if measure == "pwv":
+        return pair.ref_pwv_m_s, pair.device_pwv_m_s
     return _map(pair.ref_map, pair.ref_sbp, pair.ref_dbp), _map(pair.device_map, pair.device_sbp, pair.device_dbp)
 
 
@@ -76,10 +82,10 @@ def _percents_within(sorted_sizes: Sequence[float], limits: Sequence[float]) -> 
     return tuple(100 * bisect_right(sorted_sizes, limit) / len(sorted_sizes) for limit in limits)
 
 
-def _histogram(errors: Sequence[float]) -> Histogram:
+def _histogram(errors: Sequence[float], steps: int) -> Histogram:
     bins_allowed = min(max(2.5 * sqrt(len(errors)), FEWEST_BINS), MOST_BINS)
     # An odd width, centred on zero, puts as many whole numbers in each bin and treats both signs alike.
-    width = (floor((max(errors) - min(errors)) / bins_allowed) + 1) | 1
+    width = ((floor((max(errors) - min(errors)) * steps / bins_allowed) + 1) | 1) / steps
     counts = Counter(floor(error / width + 0.5) for error in errors)
     bins = range(min(counts), max(counts) + 1)
-    return Histogram(width, tuple(index * width for index in bins), tuple(counts[index] for index in bins))
+    return Histogram(width, tuple(denoised(index * width) for index in bins), tuple(counts[index] for index in bins))

@@ -1,8 +1,10 @@
 """From a dataset to a result: pair, measure, judge, and say what it comes to."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from validation.accuracy import measure_all
+from validation.pairing import pair_readings
 from validation.protocols import DEFAULT_PROTOCOL, PROTOCOLS
 from validation.protocols.protocol import Evidence
 from validation.readings import Dataset
@@ -28,9 +30,10 @@ def evaluate(dataset: Dataset, protocol: str = DEFAULT_PROTOCOL) -> Result:
     if protocol not in PROTOCOLS:
         raise ValueError(f"There is no protocol “{protocol}”. Choose from: {', '.join(PROTOCOLS)}.")
     rules = PROTOCOLS[protocol]
-    pairing = rules.pair(dataset)
-    measures = measure_all(pairing.pairs)
+    pairing = pair_readings(dataset, rules.quantity) if rules.pair is pair_readings else rules.pair(dataset)
+    measures = measure_all(pairing.pairs, rules.quantity)
     judgement = rules.judge(Evidence(dataset, pairing.pairs, {each.measure: each for each in measures}))
+    measures = tuple(replace(each, subject_sd_limit=judgement.subject_sd_limits.get(each.measure)) for each in measures)
     verdict = _verdict(judgement.requirements)
     subjects = len({pair.subject for pair in pairing.pairs})
     return Result(
@@ -44,7 +47,8 @@ def evaluate(dataset: Dataset, protocol: str = DEFAULT_PROTOCOL) -> Result:
         requirements=judgement.requirements,
         exclusions=pairing.exclusions,
         tables=(*shared_tables(measures), *judgement.tables, *record_tables(dataset, pairing)),
-        notes=(CUFFLESS_NOTE,) if dataset.settings.cuffless else (),
+        notes=(*judgement.notes, *((CUFFLESS_NOTE,) if dataset.settings.cuffless else ())),
+        deviations=judgement.deviations,
         method=(*pairing.method, *METHOD, *rules.method),
         limitations=(*rules.limitations, LIMITATION),
     )

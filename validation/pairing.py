@@ -8,11 +8,12 @@ from math import isfinite
 from validation import matching
 from validation.matching import Match, step_number
 from validation.readings import Dataset, DeviceReading, Reference
-from validation.result import Exclusion, Pair
+from validation.result import Exclusion, Pair, Quantity
 
 EXCLUDED_SUBJECT = "The subject is excluded"
 ENTRY_READING = "Entry reading (R0 or T0)"
 NO_PRESSURE = "No pressure recorded"
+NO_PWV = "No PWV recorded"
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,7 +23,7 @@ class Pairing:
     method: tuple[str, ...]  # a sentence for each way of pairing that was needed
 
 
-def pair_readings(dataset: Dataset) -> Pairing:
+def pair_readings(dataset: Dataset, quantity: Quantity = "pressure") -> Pairing:
     """Pair by the named reference; else by sequence step; else by time."""
     excluded = {subject.code: subject.excluded_reason for subject in dataset.subjects if subject.excluded_reason}
     records: dict[str, tuple[list[DeviceReading], list[Reference]]] = defaultdict(lambda: ([], []))
@@ -39,16 +40,18 @@ def pair_readings(dataset: Dataset) -> Pairing:
             exclusions += [Exclusion("reading", code, EXCLUDED_SUBJECT, each.id) for each in readings]
             exclusions += [Exclusion("reference", code, EXCLUDED_SUBJECT, each.id) for each in references]
         else:
-            pairing = _pair_subject(readings, references, dataset.settings.pairing_window_s)
+            pairing = _pair_subject(readings, references, dataset.settings.pairing_window_s, quantity)
             pairs += pairing.pairs
             exclusions += pairing.exclusions
             method.update(pairing.method)
     return Pairing(tuple(pairs), tuple(exclusions), tuple(sorted(method)))
 
 
-def _pair_subject(readings: Sequence[DeviceReading], references: Sequence[Reference], window_s: float) -> Pairing:
+def _pair_subject(
+    readings: Sequence[DeviceReading], references: Sequence[Reference], window_s: float, quantity: Quantity
+) -> Pairing:
     named_ids = {reading.reference_id for reading in readings}
-    faults = {each.id: _reference_fault(each, named=each.id in named_ids) for each in references}
+    faults = {each.id: _reference_fault(each, quantity, named=each.id in named_ids) for each in references}
     valid = [each for each in references if not faults[each.id]]
     calibrations = [each for each in references if each.calibration and not each.void_reason]
     sequences = {each.session for each in references if step_number(each.step) is not None}
@@ -56,7 +59,7 @@ def _pair_subject(readings: Sequence[DeviceReading], references: Sequence[Refere
     matches: dict[str, Match] = {}
     named, stepped, timed = [], [], []
     for reading in readings:
-        if fault := _reading_fault(reading, calibrations):
+        if fault := _reading_fault(reading, calibrations, quantity):
             matches[reading.id] = fault
         elif reading.reference_id:
             named.append(reading)
@@ -88,7 +91,7 @@ def _pair_subject(readings: Sequence[DeviceReading], references: Sequence[Refere
     pairs, exclusions = [], []
     for reading in readings:
         match = matches[reading.id]
-        outcome = match if isinstance(match, str) else _pair(reading, match)
+        outcome = match if isinstance(match, str) else _pair(reading, match, quantity)
         if isinstance(outcome, str):
             exclusions.append(Exclusion("reading", reading.subject, outcome, reading.id))
         else:
@@ -102,7 +105,7 @@ def _pair_subject(readings: Sequence[DeviceReading], references: Sequence[Refere
     return Pairing(tuple(pairs), tuple(exclusions), tuple(method))
 
 
-def _reference_fault(reference: Reference, *, named: bool) -> str:
+def _reference_fault(reference: Reference, quantity: Quantity, *, named: bool) -> str:
     if reference.void_reason:
         return f"Void: {reference.void_reason}"
     if reference.calibration:
@@ -112,10 +115,10 @@ def _reference_fault(reference: Reference, *, named: bool) -> str:
         return ENTRY_READING
     if step and not named and matching.observers_disagree(reference):
         return f"The observers differ by more than {matching.OBSERVER_LIMIT_MMHG} mmHg"
-    return "" if _has_pressure(reference) else NO_PRESSURE
+    return _missing_value(reference, quantity)
 
 
-def _reading_fault(reading: DeviceReading, calibrations: Sequence[Reference]) -> str:
+def _reading_fault(reading: DeviceReading, calibrations: Sequence[Reference], quantity: Quantity) -> str:
     if reading.void_reason:
         return f"Void: {reading.void_reason}"
     if reading.withheld_reason:
@@ -124,10 +127,14 @@ def _reading_fault(reading: DeviceReading, calibrations: Sequence[Reference]) ->
         return ENTRY_READING
     if any(each.id == reading.reference_id or (each.time and each.time == reading.time) for each in calibrations):
         return matching.AT_CALIBRATION
-    return "" if _has_pressure(reading) else NO_PRESSURE
+    return _missing_value(reading, quantity)
 
 
-def _pair(reading: DeviceReading, references: tuple[Reference, ...]) -> Pair | str:
+def _pair(reading: DeviceReading, references: tuple[Reference, ...], quantity: Quantity) -> Pair | str:
+    reference_ids = tuple(each.id for each in references)
+    if quantity == "pwv":
+        pwv_m_s = _mean([each.pwv_m_s for each in references])
+        return Pair(reading.subject, reading.id, reference_ids, ref_pwv_m_s=pwv_m_s, device_pwv_m_s=reading.pwv_m_s)
     reference = (
         _mean([each.sbp for each in references]),
         _mean([each.dbp for each in references]),
@@ -136,11 +143,13 @@ def _pair(reading: DeviceReading, references: tuple[Reference, ...]) -> Pair | s
     device = _number(reading.sbp), _number(reading.dbp), _number(reading.map)
     if all(None in both for both in zip(reference, device, strict=True)):
         return "It has no pressure in common with its reference"
-    return Pair(reading.subject, reading.id, tuple(each.id for each in references), *reference, *device)
+    return Pair(reading.subject, reading.id, reference_ids, *reference, *device)
 
 
-def _has_pressure(record: Reference | DeviceReading) -> bool:
-    return any(_number(value) is not None for value in (record.sbp, record.dbp, record.map))
+def _missing_value(record: Reference | DeviceReading, quantity: Quantity) -> str:
+    if quantity == "pwv":
+        return NO_PWV if _number(record.pwv_m_s) is None else ""
+    return "" if any(_number(value) is not None for value in (record.sbp, record.dbp, record.map)) else NO_PRESSURE
 
 
 def _number(value: float | None) -> float | None:

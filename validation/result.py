@@ -5,6 +5,7 @@ from typing import Literal
 
 Verdict = Literal["pass", "fail", "incomplete"]
 Status = Literal["met", "unmet", "unknown"]
+Quantity = Literal["pressure", "pwv"]
 RecordKind = Literal["subject", "reading", "reference"]
 Section = Literal[
     "flow", "characteristics", "distributions", "observers", "accuracy", "baseline", "subgroups", "deviations"
@@ -67,6 +68,7 @@ class Points:
     pair_indices: tuple[int, ...]  # into `Result.pairs`
     levels: tuple[float, ...]  # the mean of device and reference
     errors: tuple[float, ...]
+    arms_cm: tuple[float | None, ...] = ()  # each point's arm circumference; empty where no subject has one
 
 
 @dataclass(frozen=True, slots=True)
@@ -85,10 +87,36 @@ class Cumulative:
 
 
 @dataclass(frozen=True, slots=True)
+class Agreement:
+    """Bland–Altman's 95 % limits, and the 95 % confidence intervals that need at least two subjects."""
+
+    method: str
+    bias: float
+    sd: float  # of one difference, allowing for repeated readings
+    limits: tuple[float, float]
+    bias_interval: tuple[float, float] | None = None
+    lower_interval: tuple[float, float] | None = None
+    upper_interval: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class ProportionalBias:
+    """The line of error on level: error = intercept + slope × level."""
+
+    slope: float
+    intercept: float
+    slope_interval: tuple[float, float]  # 95 %, with the subject as the independent unit
+
+    @property
+    def present(self) -> bool:
+        return not self.slope_interval[0] <= 0 <= self.slope_interval[1]
+
+
+@dataclass(frozen=True, slots=True)
 class Accuracy:
     """The unrounded figures for one measure. Those that need two pairs or two subjects are None without them."""
 
-    measure: str  # "sbp", "dbp" or "map"
+    measure: str  # "sbp", "dbp", "map" or "pwv"
     label: str
     unit: str
     subjects: int
@@ -96,10 +124,10 @@ class Accuracy:
     mean: float
     sd: float | None
     mad: float  # mean absolute difference
-    within_5: float  # percentages
+    within_5: float  # percentages within 5, 10 and 15 mmHg; for PWV, within 0.5, 1.0 and 1.5 m/s
     within_10: float
     within_15: float
-    bhs_grade: str
+    bhs_grade: str  # empty for PWV
     subject_sd: float | None
     limits_of_agreement: tuple[float, float] | None
     points: Points
@@ -107,6 +135,8 @@ class Accuracy:
     cumulative: Cumulative
     derived_pairs: int = 0  # pairs in which MAP, on either side, came from SBP and DBP
     subject_sd_limit: float | None = None  # only under a protocol that sets one
+    agreement: Agreement | None = None  # `limits_of_agreement`, with their intervals and method
+    proportional_bias: ProportionalBias | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -119,6 +149,87 @@ class Table:
     rows: tuple[tuple[str, ...], ...]
     note: str = ""
     section: Section = "accuracy"
+
+
+@dataclass(frozen=True, slots=True)
+class Score:
+    """One estimator's errors, in mmHg."""
+
+    mean: float
+    sd: float | None
+    mad: float
+    rmse: float
+    bhs_grade: str
+
+
+@dataclass(frozen=True, slots=True)
+class Changes:
+    """The points of the change plot, as columns: changes from calibration, in mmHg."""
+
+    pair_indices: tuple[int, ...]  # into `Result.pairs`
+    reference: tuple[float, ...]
+    device: tuple[float, ...]
+    reference_sd: float | None  # how far the reference really moved
+    reference_mean_absolute: float
+    reference_range: tuple[float, float]
+
+
+@dataclass(frozen=True, slots=True)
+class BaselineMeasure:
+    """The device and the baseline on the pairs that both have."""
+
+    measure: str  # "sbp" or "dbp"
+    label: str
+    subjects: int
+    pairs: int
+    device: Score
+    baseline: Score
+    rmse_difference: float  # device minus baseline: below zero, the device is better
+    difference_interval: tuple[float, float] | None  # 95 %; None with too few subjects
+    beats_baseline: bool  # the whole interval lies below zero
+    pair_indices: tuple[int, ...]  # into `Result.pairs`
+    estimates: tuple[float, ...]  # the baseline's, for those pairs
+    changes: Changes | None = None  # only for a calibrated device
+
+
+@dataclass(frozen=True, slots=True)
+class Baseline:
+    """What could be said with no sensor at all. Where it cannot be computed, `measures` is empty."""
+
+    kind: Literal["calibration", "regression"]
+    label: str
+    conclusion: str  # one sentence: what the device adds, or why that cannot be said
+    attempts: int
+    attempts_without_estimate: int
+    measures: tuple[BaselineMeasure, ...] = ()
+
+    @property
+    def percent_without_estimate(self) -> float | None:
+        return 100 * self.attempts_without_estimate / self.attempts if self.attempts else None
+
+    @property
+    def beaten(self) -> bool:
+        return bool(self.measures) and all(each.beats_baseline for each in self.measures)
+
+    @property
+    def sbp(self) -> BaselineMeasure | None:
+        return self.measure("sbp")
+
+    @property
+    def dbp(self) -> BaselineMeasure | None:
+        return self.measure("dbp")
+
+    def measure(self, measure: str) -> BaselineMeasure | None:
+        return next((each for each in self.measures if each.measure == measure), None)
+
+
+@dataclass(frozen=True, slots=True)
+class Comparison:
+    """Several devices, and their baselines, on the references that all of them were scored against."""
+
+    shared_references: int
+    tables: tuple[Table, ...]  # one for each measure, with a row for each device and each baseline
+    note: str  # what was compared, or why nothing could be
 
 
 @dataclass(frozen=True, slots=True)
@@ -136,6 +247,9 @@ class Result:
     notes: tuple[str, ...] = ()  # to be read with the verdict
     method: tuple[str, ...] = ()
     limitations: tuple[str, ...] = ()
+    obstacles: tuple[str, ...] = ()  # what keeps it from passing, a short sentence each, the gravest first
+    deviations: tuple[str, ...] = ()  # also the rows of the table "deviations"
+    baseline: Baseline | None = None  # for every cuffless device
 
     @property
     def pair_count(self) -> int:
@@ -152,6 +266,13 @@ class Result:
     @property
     def map(self) -> Accuracy | None:
         return self.accuracy("map")
+
+    @property
+    def pwv(self) -> Accuracy | None:
+        return self.accuracy("pwv")
+
+    def tables_in(self, section: Section) -> tuple[Table, ...]:
+        return tuple(table for table in self.tables if table.section == section)
 
     def accuracy(self, measure: str) -> Accuracy | None:
         return next((accuracy for accuracy in self.measures if accuracy.measure == measure), None)

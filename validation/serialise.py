@@ -32,7 +32,7 @@ def summary_json(result: Result) -> dict[str, Any]:
         "headline": result.headline,
         "subjects": result.subjects,
         "pairs": result.pair_count,
-        **{measure: _figures(result.accuracy(measure)) for measure in ("sbp", "dbp", "map")},
+        **{measure: _figures(result.accuracy(measure)) for measure in ("sbp", "dbp", "map", "pwv")},
         "requirements": [
             {"name": each.name, "required": each.required, "observed": each.observed, "status": each.status}
             for each in result.requirements

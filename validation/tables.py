@@ -13,7 +13,8 @@ RECORD_NAMES = {"subject": "Subjects", "reading": "Device readings", "reference"
 
 
 def shared_tables(measures: Sequence[Accuracy]) -> tuple[Table, ...]:
-    return (_errors(measures), _grades(measures)) if measures else ()
+    graded = [each for each in measures if each.bhs_grade]
+    return (_errors(graded), _grades(graded)) if graded else ()
 
 
 def record_tables(dataset: Dataset, pairing: Pairing) -> tuple[Table, ...]:
