@@ -1,6 +1,6 @@
 """What every form page shares: its look, and the path from a valid form to an action."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
@@ -26,6 +26,21 @@ class MomentField(forms.DateTimeField):
     def prepare_value(self, value: Any) -> Any:
         value = super().prepare_value(value)
         return value.replace(microsecond=0) if isinstance(value, datetime) else value
+
+
+class Suggestions(forms.TextInput):
+    """Free text, with the usual answers on offer."""
+
+    template_name = "forms/suggestions.html"
+
+    def __init__(self, options: Iterable[str]) -> None:
+        super().__init__()
+        self.options = list(options)
+
+    def get_context(self, name: str, value: Any, attrs: dict[str, Any] | None) -> dict[str, Any]:
+        return super().get_context(name, value, {**(attrs or {}), "list": f"{name}-options"}) | {
+            "options": self.options
+        }
 
 
 def reason_field(label: str = "Reason") -> forms.CharField:

@@ -24,6 +24,8 @@ MAP = Limits("MAP", 10, 300, "mmHg")
 PWV = Limits("PWV", 1, 50, "m/s")
 AGE = Limits("Age", 0, 125, "years")
 ARM = Limits("Arm circumference", 3, 80, "cm")
+HEIGHT = Limits("Height", 30, 260, "cm")
+WEIGHT = Limits("Weight", 0.3, 500, "kg")
 
 
 def pressure_problem(sbp: float | None, dbp: float | None, map: float | None = None) -> str:

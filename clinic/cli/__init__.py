@@ -12,6 +12,7 @@ from estimation.errors import InputError, NoResult
 COMMANDS = {
     "serve": "run the site and its worker",
     "validate": "grade a device from a table of readings",
+    "verify": "recompute every figure of an evidence bundle, and say whether they match",
     "beats": "list the beats of a recording",
     "pwv": "give pulse wave velocity from a recording",
     "pressure": "give calibrated blood pressure for each beat of a recording",

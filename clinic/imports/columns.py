@@ -31,6 +31,9 @@ _DETAILS = {
     "sex": ("sex", "gender", "geschlecht", "sexe", "sexo", "sesso"),
     "age": ("age", "ageyears", "alter", "edad", "eta"),
     "arm_cm": ("arm", "armcm", "armcircumference", "armcircumferencecm", "armumfang"),
+    "height_cm": ("height", "heightcm"),
+    "weight_kg": ("weight", "weightkg"),
+    "group": ("pregnancygroup",),
     "cuff": ("cuff", "cuffsize"),
     "time": ("time", "datetime", "timestamp", "dateandtime", "zeit", "uhrzeit", "heure", "hora", "ora"),
     "date": ("date", "datum", "fecha", "data"),
@@ -43,6 +46,8 @@ _UNITS = {
     "pwv": {"ms": 1.0, "msec": 1.0, "cms": 0.01},
     "age": {"months": 1 / 12, "weeks": 7 / 365.25, "days": 1 / 365.25},
     "arm_cm": {"cm": 1.0, "mm": 0.1, "m": 100.0, "in": 2.54, "inch": 2.54, "inches": 2.54},
+    "height_cm": {"cm": 1.0, "m": 100.0, "in": 2.54, "inches": 2.54},
+    "weight_kg": {"kg": 1.0, "lb": 0.45359237, "lbs": 0.45359237},
     "time_s": {"s": 1.0, "ms": 1e-3, "msec": 1e-3, "min": 60.0, "minutes": 60.0, "h": 3600.0},
 }
 _REFUSED_UNITS = ("cmh2o", "cmhg", "psi", "pa", "hpa", "mbar", "bar", "kmh", "fts", "samples")

@@ -6,7 +6,15 @@ from clinic.imports.models import Upload
 from clinic.imports.readings import ReadingsFile, read_readings
 from clinic.studies.models import Subject
 
-SUBJECT_FIELDS = {"sex": "sex", "age": "age", "arm_cm": "arm circumference", "cuff": "cuff"}
+SUBJECT_FIELDS = {
+    "sex": "sex",
+    "age": "age",
+    "arm_cm": "arm circumference",
+    "cuff": "cuff",
+    "height_cm": "height",
+    "weight_kg": "weight",
+    "group": "pregnancy group",
+}
 
 
 @dataclass(frozen=True)

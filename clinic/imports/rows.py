@@ -1,7 +1,9 @@
 """Storing a clean table's rows in bulk. Runs inside the import's transaction."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from datetime import date
+from operator import attrgetter
 
 from clinic.accounts.models import User
 from clinic.audit import trail
@@ -12,7 +14,7 @@ from clinic.studies.models import CuffReference, DeviceEstimate, Session, Subjec
 from validation.readings import DeviceReading, Observation, Reference
 
 Row = Reference | DeviceReading
-Visit = tuple[str, date | None, str]
+Visit = tuple[str, str, date | None, str]
 
 
 class RowWriter:
@@ -24,7 +26,9 @@ class RowWriter:
     def write(self) -> None:
         sessions = self._sessions(self._subjects())
         references = {row.id: _reference(row, sessions[self._visit(row)]) for row in self.dataset.references}
-        self._create(CuffReference, references.values())
+        self._share(sessions, references)
+        self._create(Session, (session for session in sessions.values() if not session.pk))
+        self._create(CuffReference, (reference for reference in references.values() if not reference.pk))
         self._create(
             DeviceEstimate,
             (
@@ -57,10 +61,10 @@ class RowWriter:
         return self.known | new
 
     def _visit(self, row: Row) -> Visit:
-        return row.subject, row.time and row.time.astimezone(self.study.zone).date(), row.phase
+        return row.subject, row.session, row.time and row.time.astimezone(self.study.zone).date(), row.phase
 
     def _sessions(self, subjects: dict[str, Subject]) -> dict[Visit, Session]:
-        """One for each subject, day and phase."""
+        """One for each subject, named session, day and phase."""
         sessions: dict[Visit, Session] = {}
         rows: list[Row] = [*self.dataset.references, *self.dataset.readings]
         for row in rows:
@@ -69,8 +73,29 @@ class RowWriter:
                 sessions[visit] = Session(subject=subjects[row.subject], started_at=row.time, phase=row.phase)
             elif row.time and session.started_at:
                 session.started_at = min(session.started_at, row.time)
-        self._create(Session, sessions.values())
         return sessions
+
+    def _share(self, sessions: dict[Visit, Session], references: dict[str, CuffReference]) -> None:
+        """A visit whose references all stand in the study already, imported with another device, is that session."""
+        stored: dict[Session, list[CuffReference]] = defaultdict(list)
+        theirs = CuffReference.objects.filter(session__subject__study=self.study, analysis=None)
+        for reference in (
+            theirs.exclude(session__estimates__device=self.device).select_related("session").order_by("id")
+        ):
+            stored[reference.session].append(reference)
+        twins = {_signature(session, each): (session, each) for session, each in stored.items()}
+        given: dict[Visit, list[str]] = defaultdict(list)
+        for row in self.dataset.references:
+            given[self._visit(row)].append(row.id)
+        for visit, ids in given.items():
+            if twin := twins.pop(_signature(sessions[visit], [references[each] for each in ids]), None):
+                sessions[visit] = twin[0]
+                references.update(zip(ids, twin[1], strict=True))
+
+
+def _signature(session: Session, references: list[CuffReference]) -> tuple[object, ...]:
+    values = attrgetter("taken_at", "step", "obs1_sbp", "obs1_dbp", "obs2_sbp", "obs2_dbp", "map", "pwv_m_s")
+    return session.subject_id, session.phase, *map(values, references)
 
 
 _READING_FIELDS = ("step", "sbp", "dbp", "map", "pwv_m_s", "calibration_sbp", "calibration_dbp", "withheld_reason")

@@ -17,8 +17,9 @@ _SEXES = {
     **dict.fromkeys(_UNSTATED.split(), ""),
 }
 _SUMMARY_LABELS = frozenset(("mean", "average", "median", "total", "sum", "stdev", "mittelwert", "moyenne", "media"))
-_MUST_AGREE = {"sex": "sex", "age": "age"}
-_FIRST_IS_KEPT = {"arm_cm": "arm circumference", "cuff": "cuff"}
+_MUST_AGREE = {"sex": "sex", "age": "age", "group": "pregnancy group"}
+_FIRST_IS_KEPT = {"arm_cm": "arm circumference", "cuff": "cuff", "height_cm": "height", "weight_kg": "weight"}
+_GROUPS = {"": "", "normotens": "normotensive", "hypertens": "hypertensive", "preeclamp": "pre-eclamptic"}
 
 
 def read_subjects(rows: Sequence[RowReader]) -> tuple[tuple[Subject, ...], list[str]]:
@@ -63,7 +64,12 @@ def _code(row: RowReader) -> str:
 def _details(row: RowReader, sexes: dict[str, str | None]) -> dict[str, str | float | None]:
     if (sex := sexes[row.text("sex")]) is None:
         row.complain("sex", f"{row.text('sex')!r} is not a sex that can be read. Write F or M, or leave it empty.")
+    if (group := _GROUPS.get(key_of(row.text("group"))[:9])) is None:
+        row.complain("group", "Write normotensive, hypertensive or pre-eclamptic.")
     return {
+        "group": group,
+        "height_cm": row.number("height_cm", plausibility.HEIGHT),
+        "weight_kg": row.number("weight_kg", plausibility.WEIGHT),
         "sex": sex,
         "age": row.number("age", plausibility.AGE),
         "arm_cm": row.number("arm_cm", plausibility.ARM),

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from clinic.imports.cuffs import describe_cuffs
 from clinic.studies.models import CuffReference, Device, DeviceEstimate, Study, Subject, Use
 from validation import readings, serialise
 
@@ -20,6 +21,11 @@ class Names:
     sponsor: str = ""
     reference_method: str = ""
     simulated: bool = False
+    reference_equipment: str = ""
+    funding: str = ""
+    cuffs: str = ""
+    deviations: str = ""
+    interim: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,22 +54,44 @@ def gather(device_id: int) -> Inputs:
         sponsor=study.sponsor,
         reference_method=study.reference_method,
         simulated=study.simulated,
+        reference_equipment=study.reference_equipment,
+        funding=study.funding,
+        cuffs=describe_cuffs(device.cuff_ranges),
+        deviations=study.deviations,
+        interim=study.recruiting,
     )
     dataset = readings.Dataset(
         subjects=tuple(_subjects(study)),
         references=tuple(_references(study)),
         readings=tuple(_readings(device)),
-        settings=readings.Settings(pairing_window_s=float(study.pairing_window_s), cuffless=device.cuffless),
+        settings=_settings(study, device),
     )
     return Inputs(names, study.protocol, dataset)
 
 
+def _settings(study: Study, device: Device) -> readings.Settings:
+    return readings.Settings(
+        pairing_window_s=float(study.pairing_window_s),
+        cuffless=device.cuffless,
+        reference_method=study.reference_method,
+        cuffs=device.cuff_ranges,
+        cuff_edition=study.cuff_edition,
+        population=study.population,
+        general_study=study.general_study,
+        change_interval_s=device.change_interval_s,
+        stability_period_s=device.stability_period_h and device.stability_period_h * 3600,
+        calibration_valid_s=study.calibration_valid_h * 3600,
+    )
+
+
 def _subjects(study: Study) -> Iterator[readings.Subject]:
-    columns = ("code", "sex", "age", "arm_cm", "cuff", "status", "status_reason")
+    columns = ("code", "sex", "age", "arm_cm", "cuff", "height_cm", "weight_kg", "group")
     # By id, because the order of codes depends on the database's collation, and the fingerprint must not.
-    for *facts, status, reason in study.subjects.order_by("id").values_list(*columns):
+    for facts in study.subjects.order_by("id").values(*columns, "status", "status_reason"):
+        values: dict[str, Any] = dict(facts)
+        status, reason = values.pop("status"), values.pop("status_reason")
         left = "" if status == Subject.Status.ENROLLED else f"{Subject.Status(status).label}: {reason}"
-        yield readings.Subject(*facts, excluded_reason=left)  # type: ignore[misc]
+        yield readings.Subject(**values, excluded_reason=left)
 
 
 # Rows are read as tuples: building a model instance for each takes most of the time in a large study.

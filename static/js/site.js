@@ -9,3 +9,14 @@ document.addEventListener("submit", (event) => {
 window.addEventListener("pageshow", () => {
   for (const form of document.forms) form.ariaBusy = null;
 });
+
+// A setting that only some protocols read is shown while one of them is chosen.
+function showProtocolSettings() {
+  for (const input of document.querySelectorAll("[data-protocols]")) {
+    const field = input.closest(".field");
+    const applies = input.dataset.protocols.split(" ").includes(input.form.elements.protocol.value);
+    field.hidden = !applies && !field.querySelector(".errorlist");
+  }
+}
+document.addEventListener("change", showProtocolSettings);
+showProtocolSettings();

@@ -22,3 +22,6 @@ class RecordForm(forms.ModelForm):
 
     def keep(self, *names: str) -> None:
         self.fields = {name: self.fields[name] for name in names}
+
+    def drop(self, *names: str) -> None:
+        self.keep(*(name for name in self.fields if name not in names))

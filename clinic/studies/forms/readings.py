@@ -5,20 +5,35 @@ from clinic.studies.forms.base import RecordForm
 from clinic.studies.models import CuffReference, DeviceEstimate, ReferenceMethod
 
 PAIRING_HELP = "Device readings and references are paired by their times."
+CALIBRATION = ("calibration_sbp", "calibration_dbp")
 
 
 class ReadingForm(RecordForm):
+    steps: tuple[str, ...]
+
     taken_at = MomentField(label="Time", help_text=PAIRING_HELP)
 
     def adapt(self) -> None:
         # An imported reading may have come without a time.
         self.fields["taken_at"].required = not self.instance.pk or self.instance.taken_at is not None
+        if self.instance.study.rules.sequential or self.instance.step:
+            steps = dict.fromkeys((*self.steps, *filter(None, [self.instance.step])))
+            self.fields["step"] = forms.ChoiceField(
+                choices=[*((step, step) for step in steps), ("", "Outside the sequence")],
+                required=False,
+                help_text="Its place in the sequence R0 T0 R1 T1 … R4. A repeated reading takes the same step.",
+            )
+            self.fields["taken_at"].help_text = ""
+        else:
+            self.drop("step")
 
 
 class ReferenceForm(ReadingForm):
+    steps = ("R0", "R1", "R2", "R3", "R4")
+
     class Meta:
         model = CuffReference
-        fields = ["taken_at", "use", "obs1_sbp", "obs1_dbp", "obs2_sbp", "obs2_dbp", "map", "pwv_m_s"]
+        fields = ["taken_at", "use", "obs1_sbp", "obs1_dbp", "obs2_sbp", "obs2_dbp", "map", "pwv_m_s", "step"]
         help_texts = {"use": "A calibration reading is never scored.", "map": "Only if it was measured."}
 
     def adapt(self) -> None:
@@ -30,27 +45,32 @@ class ReferenceForm(ReadingForm):
         self.fields["obs1_sbp"].widget.attrs["autofocus"] = True
         two_observers = reference.study.reference_method == ReferenceMethod.TWO_OBSERVERS
         if not (reference.observers if reference.pk else two_observers):
-            self.keep("taken_at", "use", "obs1_sbp", "obs1_dbp", "map", "pwv_m_s")
+            self.drop("obs2_sbp", "obs2_dbp")
             self.fields["obs1_sbp"].label, self.fields["obs1_dbp"].label = "SBP (mmHg)", "DBP (mmHg)"
+        needed = "pwv" if reference.study.rules.quantity == "pwv" else "obs"
         for name, field in self.fields.items():
-            if name.startswith("obs"):
+            if name.startswith(needed):
                 field.required = not reference.pk or getattr(reference, name) is not None
 
 
 class DeviceReadingForm(ReadingForm):
+    steps = ("T0", "T1", "T2", "T3")
+
     class Meta:
         model = DeviceEstimate
-        fields = ["taken_at", "device", "sbp", "dbp", "map", "pwv_m_s", "withheld_reason"]
+        fields = ["taken_at", "device", "sbp", "dbp", "map", "pwv_m_s", *CALIBRATION, "step", "withheld_reason"]
         widgets = {"withheld_reason": forms.Textarea({"rows": 1})}
         help_texts = {"withheld_reason": "If the device showed an error, leave the values empty and describe it here."}
 
     def adapt(self) -> None:
         super().adapt()
         self.fields["sbp"].widget.attrs["autofocus"] = True
+        hardware = self.instance.study.devices.filter(method="")
+        if not any(device.cuffless for device in hardware):
+            self.drop(*CALIBRATION)
         if self.instance.pk:
             del self.fields["device"]
             return
-        hardware = self.instance.study.devices.filter(method="")
         self.fields["device"].queryset = hardware  # type: ignore[attr-defined]
         if len(hardware) == 1:
             self.initial["device"] = hardware[0]

@@ -3,6 +3,7 @@ from django import forms
 from clinic.accounts.models import User
 from clinic.studies.forms.base import RecordForm
 from clinic.studies.models import Role, Study
+from validation import PROTOCOLS
 
 
 class StudyForm(RecordForm):
@@ -16,10 +17,24 @@ class StudyForm(RecordForm):
             "time_zone",
             "pairing_window_s",
             "calibration_valid_h",
+            "population",
+            "cuff_edition",
+            "general_study",
+            "reference_equipment",
+            "funding",
+            "deviations",
+            "recruiting",
             "simulated",
         ]
+        widgets = dict.fromkeys(["reference_equipment", "funding", "deviations"], forms.Textarea({"rows": 2}))
 
     def adapt(self) -> None:
+        for name in ("population", "cuff_edition", "general_study"):
+            # site.js shows such a field only while one of these protocols is chosen.
+            readers = [key for key, protocol in PROTOCOLS.items() if name in protocol.settings]
+            self.fields[name].widget.attrs["data-protocols"] = " ".join(readers)
+        if not self.instance.pk:
+            self.drop("deviations", "recruiting")
         # Simulated data must never come to pass for real.
         self.fields["simulated"].disabled = self.instance.simulated
 

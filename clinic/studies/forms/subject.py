@@ -1,8 +1,9 @@
 from django import forms
 
-from clinic.forms import MomentField, reason_field
+from clinic.forms import MomentField, Suggestions, reason_field
 from clinic.studies.forms.base import RecordForm
-from clinic.studies.models import Condition, Session, Subject
+from clinic.studies.models import Condition, Population, Session, Subject
+from validation.phases import PHASES
 
 
 class SubjectForm(RecordForm):
@@ -25,9 +26,17 @@ class SubjectForm(RecordForm):
             "arm_cm",
             "cuff",
             "path_length_cm",
+            "group",
             "conditions",
         ]
         widgets = {"consented_on": forms.DateInput({"type": "date"}, format="%Y-%m-%d")}
+
+    def adapt(self) -> None:
+        study = self.instance.study
+        if study.population != Population.PREGNANCY:
+            self.drop("group")
+        names = [cuff.name for device in study.devices.all() for cuff in device.cuff_ranges]
+        self.fields["cuff"].widget = Suggestions(dict.fromkeys(names))
 
 
 class StatusForm(forms.Form):
@@ -41,6 +50,7 @@ class SessionForm(RecordForm):
     class Meta:
         model = Session
         fields = ["started_at", "posture", "arm", "phase"]
+        widgets = {"phase": Suggestions(PHASES.values())}
 
     def adapt(self) -> None:
         self.fields["started_at"].required = not self.instance.pk or self.instance.started_at is not None

@@ -1,7 +1,7 @@
 from clinic.studies.models.device import Device
 from clinic.studies.models.readings import CuffReference, DeviceEstimate, Use
 from clinic.studies.models.session import Session
-from clinic.studies.models.study import Membership, ReferenceMethod, Role, Study
+from clinic.studies.models.study import Membership, Population, ReferenceMethod, Role, Study
 from clinic.studies.models.subject import Condition, Subject
 
 __all__ = [
@@ -10,6 +10,7 @@ __all__ = [
     "Device",
     "DeviceEstimate",
     "Membership",
+    "Population",
     "ReferenceMethod",
     "Role",
     "Session",

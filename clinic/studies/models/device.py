@@ -1,7 +1,9 @@
+from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.urls import reverse
 
 from clinic.studies.models.study import Study
+from validation.readings import Cuff
 
 
 class Device(models.Model):
@@ -14,6 +16,21 @@ class Device(models.Model):
     )
     cuffless = models.BooleanField(
         "the device is cuffless", default=False, help_text="Its readings are then marked as estimates."
+    )
+    cuffs = models.JSONField(default=list, blank=True)  # the fields of a `Cuff` for each
+    change_interval_s = models.FloatField(
+        "change interval (s)",
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(1), MaxValueValidator(86_400)],
+        help_text="The time within which the maker says that a change in pressure is followed.",
+    )
+    stability_period_h = models.FloatField(
+        "stability period (h)",
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(0.01), MaxValueValidator(100_000)],
+        help_text="Accuracy is judged in each period of this length since initialisation.",
     )
     method = models.CharField(max_length=40, blank=True)  # empty for hardware
     settings = models.JSONField(default=dict, blank=True)
@@ -34,3 +51,7 @@ class Device(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("devices", args=[self.study_id])
+
+    @property
+    def cuff_ranges(self) -> tuple[Cuff, ...]:
+        return tuple(Cuff(**cuff) for cuff in self.cuffs)

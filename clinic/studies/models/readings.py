@@ -157,5 +157,9 @@ class DeviceEstimate(Reading):
         ]
 
     def clean(self) -> None:
-        _refuse(sbp=pressure_problem(self.sbp, self.dbp), pwv_m_s=PWV.problem(self.pwv_m_s))
+        _refuse(
+            sbp=pressure_problem(self.sbp, self.dbp),
+            calibration_sbp=pressure_problem(self.calibration_sbp, self.calibration_dbp),
+            pwv_m_s=PWV.problem(self.pwv_m_s),
+        )
         _refuse(map=pressure_problem(self.sbp, self.dbp, self.map))

@@ -5,7 +5,7 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.urls import reverse
 
-from validation import PROTOCOLS
+from validation import PROTOCOLS, Protocol
 
 _ZONES = sorted(zone for zone in available_timezones() if "/" in zone or zone == "UTC")
 
@@ -23,6 +23,17 @@ class ReferenceMethod(models.TextChoices):
     ONE_CUFF = "one_cuff", "One cuff"
     ARTERIAL_LINE = "arterial_line", "Arterial line"
     FINGER_CUFF = "finger_cuff", "Continuous finger cuff"
+
+
+class Population(models.TextChoices):
+    GENERAL = "general"
+    SPECIAL = "special", "Special population"
+    PREGNANCY = "pregnancy"
+
+
+class CuffEdition(models.TextChoices):
+    ORIGINAL = "2018", "2018 text"
+    AMENDMENT_1 = "2020", "Amendment 1:2020"
 
 
 class Study(models.Model):
@@ -45,6 +56,24 @@ class Study(models.Model):
         validators=[MinValueValidator(0.01)],
         help_text="An estimate from an older calibration is flagged.",
     )
+    population = models.CharField(max_length=10, choices=Population, default=Population.GENERAL)
+    general_study = models.CharField(
+        "passed general study",
+        max_length=300,
+        blank=True,
+        help_text="A special population or pregnancy study must follow one. Cite it here.",
+    )
+    cuff_edition = models.CharField(
+        "edition of the cuff rules", max_length=4, choices=CuffEdition, default=CuffEdition.ORIGINAL
+    )
+    reference_equipment = models.TextField(blank=True, max_length=1000)
+    funding = models.TextField(blank=True, max_length=1000)
+    deviations = models.TextField(
+        "deviations from the protocol", blank=True, max_length=5000, help_text="Any that the readings cannot show."
+    )
+    recruiting = models.BooleanField(
+        "still recruiting", default=True, help_text="Until this is cleared, results and reports are marked interim."
+    )
     simulated = models.BooleanField(
         "the data are simulated", default=False, help_text="Every page and report then says so."
     )
@@ -65,6 +94,10 @@ class Study(models.Model):
     def study(self) -> "Study":
         """Every record names its study, so that one helper can check access to any of them."""
         return self
+
+    @property
+    def rules(self) -> Protocol:
+        return PROTOCOLS[self.protocol]
 
     @property
     def zone(self) -> ZoneInfo:

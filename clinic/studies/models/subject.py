@@ -3,7 +3,7 @@ from django.db import models
 from django.urls import reverse
 
 from clinic.studies.models.study import Study
-from validation.plausibility import AGE, ARM
+from validation.plausibility import AGE, ARM, HEIGHT, WEIGHT
 
 
 class Condition(models.TextChoices):
@@ -28,6 +28,11 @@ class Subject(models.Model):
         FEMALE = "F"
         MALE = "M"
 
+    class Group(models.TextChoices):
+        NORMOTENSIVE = "normotensive"
+        HYPERTENSIVE = "hypertensive"
+        PRE_ECLAMPTIC = "pre-eclamptic", "Pre-eclamptic"
+
     class Status(models.TextChoices):
         ENROLLED = "enrolled"
         WITHDRAWN = "withdrawn"
@@ -37,12 +42,13 @@ class Subject(models.Model):
     code = models.CharField(max_length=64, help_text="The subject's code in this study. Never a name.")
     sex = models.CharField(max_length=1, choices=Sex, blank=True)
     age = _measure("age (years)", AGE.low, AGE.high)
-    height_cm = _measure("height (cm)", 30, 260)
-    weight_kg = _measure("weight (kg)", 0.3, 500)
+    height_cm = _measure("height (cm)", HEIGHT.low, HEIGHT.high)
+    weight_kg = _measure("weight (kg)", WEIGHT.low, WEIGHT.high)
     arm_cm = _measure("arm circumference (cm)", ARM.low, ARM.high)
     cuff = models.CharField(max_length=64, blank=True, help_text="The device's cuff used on this arm.")
     path_length_cm = _measure("path length (cm)", 5, 250, "From the jugular notch to the pulse sensor. PWV needs it.")
     conditions = models.JSONField(default=list, blank=True)
+    group = models.CharField("pregnancy group", max_length=15, choices=Group, blank=True)
     consented_on = models.DateField("consent date", null=True, blank=True)
     status = models.CharField(max_length=10, choices=Status, default=Status.ENROLLED)
     status_reason = models.TextField(blank=True)

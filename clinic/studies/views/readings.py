@@ -1,7 +1,7 @@
 from datetime import datetime, timedelta
 from functools import partial
 
-from django.db.models import Max
+from django.db.models import Max, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 
@@ -27,9 +27,13 @@ def _likely_time(session: Session) -> datetime:
     return session.references.filter(analysis=None).aggregate(last=Max("taken_at"))["last"] or session.started_at
 
 
+def _next_step(letter: str, taken: QuerySet) -> str:
+    return f"{letter}{len(set(taken.filter(void_reason='').exclude(step='').values_list('step', flat=True)))}"
+
+
 def add_reference(request: HttpRequest, pk: int) -> HttpResponse:
     session = fetch(request, Session, pk, Right.ENTER)
-    initial = {"taken_at": _likely_time(session)}
+    initial = {"taken_at": _likely_time(session), "step": _next_step("R", session.references.all())}
     form = bind(ReferenceForm, request, instance=CuffReference(session=session), initial=initial)
     page = _page(session, "New reference", "Save reference", "Reference saved.")
     return form_page(request, form, page, partial(actions.add_reference, session=session, by=actor(request)))
@@ -51,7 +55,7 @@ def void_reference(request: HttpRequest, pk: int) -> HttpResponse:
 
 def add_reading(request: HttpRequest, pk: int) -> HttpResponse:
     session = fetch(request, Session, pk, Right.ENTER)
-    initial = {"taken_at": _likely_time(session)}
+    initial = {"taken_at": _likely_time(session), "step": _next_step("T", session.estimates.all())}
     form = bind(DeviceReadingForm, request, instance=DeviceEstimate(session=session), initial=initial)
     page = _page(session, "New device reading", "Save reading", "Device reading saved.")
     return form_page(request, form, page, partial(actions.add_device_reading, session=session, by=actor(request)))

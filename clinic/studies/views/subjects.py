@@ -25,7 +25,7 @@ def enrol(request: HttpRequest, pk: int) -> HttpResponse:
     study = fetch(request, Study, pk, Right.ENTER)
     page = Page("Enrol a subject", "Enrol", reverse("subjects", args=[pk]), done="Enrolled.", section="subjects")
     act = partial(actions.enrol_subject, study=study, by=actor(request))
-    return form_page(request, bind(SubjectForm, request), page, act)
+    return form_page(request, bind(SubjectForm, request, instance=Subject(study=study)), page, act)
 
 
 def edit(request: HttpRequest, pk: int) -> HttpResponse:

@@ -6,6 +6,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
 from clinic.imports.actions import import_table, upload_table
+from clinic.studies.actions import add_device
 from clinic.studies.models import CuffReference, DeviceEstimate
 
 HEADER = "subject,age,ref_sbp,ref_dbp,device_sbp,device_dbp\n"
@@ -47,3 +48,12 @@ def test_the_same_file_twice_adds_nothing(upload, coordinator):
 def test_a_file_may_not_contradict_an_enrolled_subject(upload, coordinator, subject):
     with pytest.raises(ValidationError, match="gives age 61"):
         import_table(upload=upload(HEADER + "007,61,120,80,121,81\n"), by=coordinator)
+
+
+def test_a_second_devices_table_shares_the_references_that_it_repeats(upload, coordinator, study):
+    import_table(upload=upload(HEADER + "1,40,120,80,121,81\n1,40,124,82,125,83\n"), by=coordinator)
+    other = add_device(study=study, name="Monitor B", by=coordinator)
+    data = (HEADER + "1,40,120,80,111,71\n1,40,124,82,115,73\n2,50,130,85,131,86\n").encode()
+    import_table(upload=upload_table(device=other, name="b.csv", data=data, by=coordinator), by=coordinator)
+    scored = [[each.sbp for each in reference.estimates.all()] for reference in CuffReference.objects.all()]
+    assert scored == [[121, 111], [125, 115], [131]]
