@@ -2,7 +2,7 @@
 
 from clinic.reports.charts.chart import Axis, Band, Chart, Line, Series
 from clinic.reports.charts.for_page import plotly_figure
-from clinic.reports.charts.for_print import svg
+from clinic.reports.charts.for_print import Drawing, draw
 from clinic.reports.charts.results import result_charts
 
-__all__ = ["Axis", "Band", "Chart", "Line", "Series", "plotly_figure", "result_charts", "svg"]
+__all__ = ["Axis", "Band", "Chart", "Drawing", "Line", "Series", "draw", "plotly_figure", "result_charts"]

@@ -3,16 +3,23 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from math import sqrt
 from typing import Literal
 
 ACCENT = "#0f6674"
 INK = "#1b2a32"
 MUTED = "#5b6b73"
 GRID = "#e3e8eb"
+MOST_POINTS_DRAWN = 1500  # in print, more than these are drawn by density
 
 X = float | date  # a datetime is drawn at its own wall-clock time
 Marker = Literal["circle", "square", "diamond", "triangle-up", "triangle-down", "cross"]
 Dash = Literal["solid", "dash", "dot"]
+
+
+def growth(coincident: int) -> float:
+    """How much wider a marker is for standing on several points: its area follows their number, up to six."""
+    return sqrt(min(coincident, 6))
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,6 +28,7 @@ class Axis:
     range: tuple[X, X] | None = None
     dated: bool = False
     whole_numbers: bool = False
+    rules: tuple[float, ...] = ()  # values of y marked by a fine line, in place of the grid
 
 
 @dataclass(frozen=True, slots=True)

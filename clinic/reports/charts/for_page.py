@@ -1,11 +1,12 @@
 """A chart as the plain data that plotly.js draws."""
 
+from collections import Counter
 from collections.abc import Sequence
 from datetime import date, datetime
 from html import escape
 from typing import Any
 
-from clinic.reports.charts.chart import GRID, INK, MUTED, Axis, Chart, Series, X
+from clinic.reports.charts.chart import GRID, INK, MOST_POINTS_DRAWN, MUTED, Axis, Chart, Series, X, growth
 
 MODES = {"markers": "markers", "line": "lines", "line+markers": "lines+markers", "steps": "lines"}
 DATED_AXIS = {
@@ -61,6 +62,7 @@ def _axis(axis: Axis) -> dict[str, Any]:
         "gridcolor": GRID,
         "linecolor": GRID,
         "zeroline": False,
+        "showgrid": not axis.rules,
         "automargin": True,
         **(DATED_AXIS if axis.dated else {"hoverformat": ",d" if axis.whole_numbers else ".1f"}),
         **({"range": [_value(end) for end in axis.range]} if axis.range else {}),
@@ -95,15 +97,24 @@ def _trace(series: Series) -> dict[str, Any]:
         **trace,
         "type": "scatter",
         "mode": MODES[series.style],
+        "cliponaxis": False,  # an outlier drawn on the edge shows whole
         "line": {"color": series.colour, "width": 2, "dash": series.dash, "shape": shape},
         "marker": {
             "symbol": series.marker + ("-open" if series.hollow else ""),
             "color": series.colour,
-            "size": series.marker_size_px,
+            "size": _sizes(series),
             "opacity": series.opacity,
             "line": {"width": 1.5 if series.hollow else 0},
         },
     }
+
+
+def _sizes(series: Series) -> float | list[float]:
+    places = list(zip(series.x, series.y, strict=True))
+    counts = Counter(places)
+    if len(counts) == len(places) or len(places) > MOST_POINTS_DRAWN:
+        return series.marker_size_px
+    return [round(series.marker_size_px * growth(counts[place]), 1) for place in places]
 
 
 def _gaps(upper: Sequence[float | None], lower: Sequence[float | None]) -> list[float | None]:
@@ -114,6 +125,8 @@ def _shapes(chart: Chart) -> list[dict[str, Any]]:
     across = {"xref": "paper", "x0": 0, "x1": 1}
     shaded = {"type": "rect", "opacity": 0.09, "line": {"width": 0}, "layer": "below", **across}
     shapes = [{**shaded, "y0": band.low, "y1": band.high, "fillcolor": band.colour} for band in chart.bands]
+    fine = {"type": "line", "line": {"color": MUTED, "width": 0.5}, "layer": "below", **across}
+    shapes += [{**fine, "y0": rule, "y1": rule} for rule in chart.y.rules]
     for line in chart.lines:
         upright = {"yref": "paper", "y0": 0, "y1": 1, "x0": line.value, "x1": line.value}
         place = upright if line.vertical else {**across, "y0": line.value, "y1": line.value}

@@ -1,137 +1,131 @@
-"""A chart as SVG. Shape and dash carry the meaning, so it reads in greyscale."""
+"""A chart for the PDF: its marks as a few SVG paths, and its words as HTML laid over them.
 
-import warnings
-from collections import Counter
-from datetime import datetime
-from io import StringIO
-from math import nan
-from threading import Lock
-from typing import Any
+WeasyPrint sets SVG text letter by letter and each SVG element slowly. This way is many times quicker, and the words
+are shaped and searchable like the rest of the report. Shape and dash carry the meaning, so it reads in greyscale.
+"""
 
-from clinic.reports.charts.chart import GRID, INK, MUTED, Chart, Series, X
+from base64 import b64encode
+from collections.abc import Iterator
+from dataclasses import dataclass
+from html import escape
 
-MARKERS = {"circle": "o", "square": "s", "diamond": "D", "triangle-up": "^", "triangle-down": "v", "cross": "P"}
-DASHES = {"solid": "-", "dash": (0, (5, 3)), "dot": (0, (1, 2))}
-STYLE: Any = {
-    "font.size": 7.5,
-    "font.family": "sans-serif",
-    "font.sans-serif": ["Noto Sans", "Liberation Sans", "DejaVu Sans"],
-    "path.simplify": False,
-    "svg.fonttype": "none",
-    "svg.hashsalt": "pulseproof",
-    "text.parse_math": False,
-    "text.color": INK,
-    "axes.labelcolor": MUTED,
-    "axes.edgecolor": MUTED,
-    "axes.linewidth": 0.6,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.axisbelow": True,
-    "axes.grid": True,
-    "grid.color": GRID,
-    "grid.linewidth": 0.5,
-    "xtick.color": MUTED,
-    "ytick.color": MUTED,
-    "date.converter": "concise",
-}
-MOST_POINTS_DRAWN = 1500
-CELLS_ACROSS, CELLS_UP = 130, 70
-_style_lock = Lock()  # matplotlib's settings belong to the whole process
+from clinic.reports.charts import marks
+from clinic.reports.charts.chart import GRID, MUTED, Chart, Series
+from clinic.reports.charts.scale import Scale, fit, numbers
+
+LETTER_PT = 3.9  # the mean width of a letter in a label
+LINE_PT = 9
+LEFT_PT, BOTTOM_PT, KEY_PT = 36, 27, 15
 
 
-def svg(chart: Chart, size_in: tuple[float, float] = (6.8, 3.2)) -> str:
-    from matplotlib import rc_context
-    from matplotlib.figure import Figure
+@dataclass(frozen=True, slots=True)
+class Label:
+    """Text centred on `y_pt`. `anchor` is the part of it that stands at `x_pt`."""
 
-    with _style_lock, rc_context(STYLE), warnings.catch_warnings():
-        # The text stays text, and whatever shows the SVG finds a font for any letter that this one lacks.
-        warnings.filterwarnings("ignore", "Glyph .* missing from")
-        figure = Figure(figsize=size_in)
-        # Fixed margins line charts up on the page, and save the trial drawing that automatic layout needs.
-        width, height = size_in
-        right = min(0.1 + 0.06 * chart.side_label_length, width / 3)
-        figure.subplots_adjust(0.55 / width, 0.42 / height, 1 - right / width, 1 - 0.08 / height)
-        _draw(figure.add_subplot(), chart)
-        output = StringIO()
-        figure.savefig(output, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
-    text = output.getvalue()
-    return text[text.index("<svg") :]
+    text: str
+    x_pt: float
+    y_pt: float
+    anchor: str = "centre"  # or "start", "end", or "upright" for centred and turned
 
 
-def _draw(axes: Any, chart: Chart) -> None:
-    handles = [_draw_series(axes, series) for series in chart.series]
-    beside, above = axes.get_yaxis_transform(), axes.get_xaxis_transform()
-    for band in chart.bands:
-        axes.axhspan(band.low, band.high, color=band.colour, alpha=0.09, linewidth=0, zorder=0)
-        if band.label:
-            axes.text(0.01, band.high, band.label, transform=beside, va="top")
-    for line in chart.lines:
-        rule = axes.axvline if line.vertical else axes.axhline
-        rule(line.value, color=line.colour, linestyle=DASHES[line.dash], linewidth=0.8, zorder=3)
-        if line.label and line.vertical:
-            axes.text(line.value, 1, line.label, transform=above, va="top")
-        elif line.label:
-            axes.text(1.01, line.value, line.label, transform=beside, va="center")
-    for drawn, axis, set_range in ((axes.xaxis, chart.x, axes.set_xlim), (axes.yaxis, chart.y, axes.set_ylim)):
-        drawn.set_label_text(axis.title)
-        if axis.range:
-            set_range(*map(_wall_clock, axis.range))
-        if axis.whole_numbers:
-            drawn.get_major_locator().set_params(integer=True)
-    if chart.has_legend:
-        named = [(handle, series.name) for handle, series in zip(handles, chart.series, strict=True) if series.name]
-        axes.legend(*zip(*named, strict=True), frameon=False, loc="best", labelspacing=0.3)
+@dataclass(frozen=True, slots=True)
+class Drawing:
+    width_pt: float
+    height_pt: float
+    svg: str
+    labels: tuple[Label, ...]
 
-
-def _draw_series(axes: Any, series: Series) -> Any:
-    x, y = [_wall_clock(value) for value in series.x], [nan if value is None else value for value in series.y]
-    if series.style == "bars":
-        return axes.bar(x, y, width=series.bar_width * 0.88, color=series.colour, linewidth=0)
-    if series.low:
-        low, high = ([nan if value is None else value for value in ends] for ends in (series.low, series.high))
-        axes.vlines(x, low, high, color=series.colour, linewidth=0.7)
-    if series.style == "markers" and len(x) > MOST_POINTS_DRAWN:
-        return _draw_crowd(axes, series, x, y)
-    return axes.plot(
-        x,
-        y,
-        color=series.colour,
-        alpha=series.opacity,
-        linestyle="none" if series.style == "markers" else DASHES[series.dash],
-        linewidth=1.3,
-        drawstyle="steps-post" if series.style == "steps" else "default",
-        marker=MARKERS[series.marker] if "markers" in series.style else "none",
-        markersize=series.marker_size_px * 0.55,
-        markerfacecolor="none" if series.hollow else series.colour,
-        markeredgewidth=0.7 if series.hollow else 0,
-    )[0]
-
-
-def _draw_crowd(axes: Any, series: Series, x: list[Any], y: list[float]) -> Any:
-    """One dot for each occupied cell of a fine grid, darker where more points fall. No outlier is dropped.
-
-    Each shade is one path of round-capped specks: thousands of separate markers take seconds to lay out in a PDF.
-    """
-    import numpy as np
-
-    axes.xaxis.update_units(x)
-    points = np.column_stack([axes.convert_xunits(x), y]).astype(float)
-    points = points[np.isfinite(points).all(axis=1)]
-    cell = np.maximum(np.ptp(points, axis=0), 1e-9) / (CELLS_ACROSS, CELLS_UP)
-    cells = [tuple(each) for each in np.round(points / cell).tolist()]
-    counts, places = Counter(cells), dict(zip(cells, points.tolist(), strict=True))
-    for least, most, alpha in ((1, 1, 0.35), (2, 4, 0.55), (5, 12, 0.78), (13, len(cells), 1.0)):
-        dots = [places[key] for key, count in counts.items() if least <= count <= most]
-        (handle,) = axes.plot(
-            [value for left, _ in dots for value in (left, left + cell[0] / 50, nan)],
-            [value for _, level in dots for value in (level, level, nan)],
-            color=series.colour,
-            alpha=alpha,
-            linewidth=2.4,
-            solid_capstyle="round",
+    def html(self) -> str:
+        """Needs the `.drawing` rules of the PDF's stylesheet."""
+        size = f"width:{self.width_pt}pt;height:{self.height_pt}pt"
+        words = "".join(
+            f'<div class="{each.anchor}" style="left:{each.x_pt:.1f}pt;top:{each.y_pt:.1f}pt">{escape(each.text)}</div>'
+            for each in self.labels
         )
-    return handle
+        source = f"data:image/svg+xml;base64,{b64encode(self.svg.encode()).decode()}"
+        return f'<div class="drawing" style="{size}"><img alt="" style="{size}" src="{source}"/>{words}</div>'
 
 
-def _wall_clock(value: X) -> X:
-    return value.replace(tzinfo=None) if isinstance(value, datetime) else value
+def draw(chart: Chart, width_pt: float, height_pt: float) -> Drawing:
+    keys = list(_legend(chart, width_pt))
+    top = 6 + max((row + 5 for _, _, row in keys), default=0)
+    right = width_pt - min(8 + LETTER_PT * chart.side_label_length, width_pt / 3)
+    x = fit(chart.x, _xs(chart), LEFT_PT, right)
+    y = fit(chart.y, _ys(chart), height_pt - BOTTOM_PT, top)
+    shapes = list(_frame(chart, x, y))
+    shapes += (marks.series_marks(series, x, y) for series in chart.series)
+    for line in chart.lines:
+        path = _upright(x(line.value), y) if line.vertical else _level(y(line.value), x)
+        if (x if line.vertical else y).holds(line.value):
+            shapes.append(marks.stroke(path, line.colour, 0.8, line.dash))
+    shapes += (marks.key(series, left + 5, row) for series, left, row in keys)
+    labels = [Label(series.name, left + KEY_PT, row, "start") for series, left, row in keys]
+    labels += [*_axis_labels(chart, x, y), *_line_labels(chart, x, y)]
+    svg = f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width_pt} {height_pt}">{"".join(shapes)}</svg>'
+    return Drawing(width_pt, height_pt, svg, tuple(labels))
+
+
+def _xs(chart: Chart) -> list[float]:
+    values = [line.value for line in chart.lines if line.vertical]
+    for series in chart.series:
+        centres, half = numbers(series.x), series.bar_width / 2 if series.style == "bars" else 0
+        values += [min(centres) - half, max(centres) + half] if centres else []
+    return values
+
+
+def _ys(chart: Chart) -> list[float]:
+    values = [line.value for line in chart.lines if not line.vertical]
+    values += (end for band in chart.bands for end in (band.low, band.high))
+    for series in chart.series:
+        values += numbers((*series.y, *series.low, *series.high, *([0] if series.style == "bars" else [])))
+    return values
+
+
+def _legend(chart: Chart, width_pt: float) -> Iterator[tuple[Series, float, float]]:
+    left, row = float(LEFT_PT), 5.0
+    for series in chart.series if chart.has_legend else ():
+        if series.name:
+            length = KEY_PT + LETTER_PT * len(series.name)
+            if left > LEFT_PT and left + length > width_pt:
+                left, row = LEFT_PT, row + LINE_PT + 1
+            yield series, left, row
+            left += length + 7
+
+
+def _level(at_pt: float, x: Scale) -> str:
+    return f"M{x.start_pt:.1f} {at_pt:.1f}H{x.end_pt:.1f}"
+
+
+def _upright(at_pt: float, y: Scale) -> str:
+    return f"M{at_pt:.1f} {y.start_pt:.1f}V{y.end_pt:.1f}"
+
+
+def _frame(chart: Chart, x: Scale, y: Scale) -> Iterator[str]:
+    grid = [*(_upright(x(tick), y) for tick in x.ticks), *(_level(y(tick), x) for tick in y.ticks if not chart.y.rules)]
+    yield marks.stroke("".join(grid), GRID, 0.5)
+    yield marks.stroke("".join(_level(y(rule), x) for rule in chart.y.rules), MUTED, 0.35)
+    for band in chart.bands:
+        low, high = y(y.clamp(band.low)), y(y.clamp(band.high))
+        yield marks.fill(f"{_level(low, x)}V{high:.1f}H{x.start_pt:.1f}z", band.colour, 0.13)
+    yield marks.stroke(_level(y.start_pt, x) + _upright(x.start_pt, y), MUTED, 0.6)
+
+
+def _axis_labels(chart: Chart, x: Scale, y: Scale) -> Iterator[Label]:
+    yield from (Label(x.name(tick), x(tick), y.start_pt + 7) for tick in x.ticks)
+    yield from (Label(y.name(tick), x.start_pt - 3, y(tick), "end") for tick in y.ticks)
+    yield Label(chart.x.title, (x.start_pt + x.end_pt) / 2, y.start_pt + 19)
+    yield Label(chart.y.title, 5, (y.start_pt + y.end_pt) / 2, "upright")
+
+
+def _line_labels(chart: Chart, x: Scale, y: Scale) -> Iterator[Label]:
+    for band in chart.bands:
+        if band.label:
+            yield Label(band.label, x.start_pt + 3, y(y.clamp(band.high)) + 6, "start")
+    free_pt = 0.0  # labels of close lines are pushed apart, downwards
+    for line in sorted((line for line in chart.lines if line.label), key=lambda line: -line.value):
+        if line.vertical:
+            yield Label(line.label, x(x.clamp(line.value)) + 2, y.end_pt + 5, "start")
+        else:
+            at_pt = max(y(y.clamp(line.value)), free_pt)
+            free_pt = at_pt + LINE_PT
+            yield Label(line.label, x.end_pt + 5, at_pt, "start")

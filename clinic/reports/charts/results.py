@@ -1,74 +1,96 @@
 """The charts of a validation result. They place the result's figures and compute none."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
-from clinic.reports.charts.chart import INK, MUTED, Axis, Band, Chart, Line, Marker, Series
+from clinic.reports.charts.chart import INK, MUTED, Axis, Chart, Line, Marker, Series
+from clinic.reports.charts.errors import Point, against_arm, bland_altman, digits, error_axis, scatter
 from validation import bhs
-from validation.result import Accuracy, Pair, Result
+from validation.result import Accuracy, BaselineMeasure, Pair, Result
 from validation.rounding import counted, printed
 
 GRADE_MARKERS: dict[str, Marker] = {"A": "triangle-up", "B": "square", "C": "triangle-down"}
-LEAST_REACH_MMHG = 20
+FIXED_AXES_PROTOCOL = "iso81060-2"
+LEAST_CHANGE_MMHG = 20
 
 
 def result_charts(result: Result, *, link: Callable[[Pair], str] | None = None) -> list[Chart]:
-    """For each measure in turn, charts of the kinds "bland-altman", "histogram" and "cumulative"."""
+    """Each measure's charts in turn. `link` gives a pair's address; without it, nothing names a subject.
+
+    A pressure has the kinds "bland-altman", "histogram" and "cumulative", then "arm" and "change" where the result
+    has their points. PWV has "bland-altman", "histogram" and "identity".
+    """
     links = [link(pair) for pair in result.pairs] if link else []
-    return [
-        chart
-        for accuracy in result.measures
-        for chart in (_bland_altman(accuracy, links), _histogram(accuracy), _cumulative(accuracy))
-    ]
+    iso = result.protocol == FIXED_AXES_PROTOCOL
+    charts: list[Chart | None] = []
+    for accuracy in result.measures:
+        charts += [bland_altman(accuracy, links, iso=iso), _histogram(accuracy)]
+        if accuracy.measure == "pwv":
+            charts.append(_against_reference(accuracy, result.pairs, links))
+        else:
+            charts += [_cumulative(accuracy), against_arm(accuracy, links, iso=iso)]
+        if result.baseline and (compared := result.baseline.measure(accuracy.measure)):
+            charts.append(_change(compared, links))
+    return [chart for chart in charts if chart]
 
 
-def _reach(accuracy: Accuracy) -> float:
-    """How far the error axis runs either side of zero: far enough that no point is lost."""
-    furthest = max(map(abs, (*accuracy.points.errors, *(accuracy.limits_of_agreement or ()))))
-    return max(LEAST_REACH_MMHG, 1.08 * furthest + accuracy.histogram.width / 2)
+def _identity(name: str, ends: tuple[float, float]) -> Series:
+    return Series(name, ends, ends, "line", colour=INK)
 
 
-def _error_axis(accuracy: Accuracy) -> Axis:
-    reach = _reach(accuracy)
-    return Axis(f"Device − reference ({accuracy.unit})", (-reach, reach))
-
-
-def _bland_altman(accuracy: Accuracy, links: list[str]) -> Chart:
-    points = accuracy.points
-    lines = [Line(accuracy.mean, f"Mean {printed(accuracy.mean)}")]
-    description = (
-        f"{accuracy.label} error against pressure for {counted(accuracy.pairs, 'pair')}. "
-        f"The mean error is {printed(accuracy.mean)} {accuracy.unit}"
-    )
-    if accuracy.limits_of_agreement:
-        low, high = accuracy.limits_of_agreement
-        room_for_labels = high - low > _reach(accuracy) / 4
-        for name, limit in (("Upper", high), ("Lower", low)):
-            lines.append(Line(limit, f"{name} {printed(limit)}" if room_for_labels else "", "dash"))
-        description += f", and the 95 % limits of agreement are {printed(low)} to {printed(high)}"
+def _change(compared: BaselineMeasure, links: Sequence[str]) -> Chart | None:
+    changes = compared.changes
+    if changes is None or not changes.pair_indices:
+        return None
+    reach = max(LEAST_CHANGE_MMHG, 1.08 * max(map(abs, (*changes.reference, *changes.device))))
+    ends, (least, most) = (-reach, reach), changes.reference_range
     return Chart(
-        title=f"{accuracy.label}: Bland–Altman plot",
-        description=f"{description}. The shaded band is ±5 {accuracy.unit}.",
-        x=Axis(f"Mean of device and reference ({accuracy.unit})"),
-        y=_error_axis(accuracy),
-        series=(
-            Series("Pairs", points.levels, points.errors, links=links and [links[i] for i in points.pair_indices]),
+        title=f"{compared.label}: change from calibration",
+        description=(
+            "A device that follows pressure lies along the diagonal; one that repeats its calibration lies along the "
+            f"dashed line. The reference moved from {printed(least)} to {printed(most)} mmHg, and by "
+            f"{printed(changes.reference_mean_absolute)} mmHg on average."
         ),
-        lines=tuple(lines),
-        bands=(Band(-5, 5),),
-        kind="bland-altman",
+        x=Axis("Reference’s change (mmHg)", ends),
+        y=Axis("Device’s change (mmHg)", ends),
+        series=(
+            scatter("Pairs", list(map(Point, changes.reference, changes.device, changes.pair_indices)), links),
+            _identity("Follows exactly", ends),
+            Series("No sensor", ends, (0, 0), "line", dash="dash", colour=MUTED),
+        ),
+        kind="change",
+        measure=compared.measure,
+    )
+
+
+def _against_reference(accuracy: Accuracy, pairs: Sequence[Pair], links: Sequence[str]) -> Chart:
+    points = [
+        Point(pair.ref_pwv_m_s, pair.device_pwv_m_s, index)
+        for index, pair in enumerate(pairs)
+        if pair.ref_pwv_m_s is not None and pair.device_pwv_m_s is not None
+    ]
+    values = [value for point in points for value in (point.x, point.y)]
+    ends = (min(values) - 0.5, max(values) + 0.5)
+    return Chart(
+        title=f"{accuracy.label}: device against reference",
+        description=f"{counted(len(points), 'pair')}. Those that agree exactly lie on the diagonal.",
+        x=Axis(f"Reference ({accuracy.unit})", ends),
+        y=Axis(f"Device ({accuracy.unit})", ends),
+        series=(scatter("Pairs", points, links), _identity("Exact agreement", ends)),
+        kind="identity",
         measure=accuracy.measure,
     )
 
 
 def _histogram(accuracy: Accuracy) -> Chart:
-    histogram = accuracy.histogram
+    histogram, places = accuracy.histogram, digits(accuracy)
     return Chart(
         title=f"{accuracy.label}: error histogram",
         description=(
             f"{accuracy.label} errors in bins of {histogram.width:g} {accuracy.unit}. The mean is "
-            f"{printed(accuracy.mean)}" + ("." if accuracy.sd is None else f" and the SD {printed(accuracy.sd)}.")
+            f"{printed(accuracy.mean, places)}"
+            + ("." if accuracy.sd is None else f" and the SD {printed(accuracy.sd, places)}.")
         ),
-        x=_error_axis(accuracy),
+        x=error_axis(accuracy),
         y=Axis("Pairs", whole_numbers=True),
         series=(Series("Pairs", histogram.centres, histogram.counts, "bars", bar_width=histogram.width),),
         lines=(Line(0, dash="dot", vertical=True),),

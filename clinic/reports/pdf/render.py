@@ -1,59 +1,66 @@
-"""From a document to HTML, and from that to a PDF."""
+"""From a document to HTML, and from that to a PDF/A."""
 
-from base64 import b64encode
+from collections.abc import Sequence
 from contextlib import redirect_stdout
-from dataclasses import dataclass
-from datetime import UTC, datetime
 from io import StringIO
 from typing import Any
 
 from clinic.pango import install_hint
 from clinic.paths import STATIC, TEMPLATES
-from clinic.reports.charts import Chart, result_charts, svg
 from clinic.reports.pdf.document import Document
+from clinic.reports.pdf.sections import Section, sections
+from clinic.reports.pdf.summary import Summary, summaries
+from clinic.reports.pdf.text import moment, shortened
 from estimation.errors import InputError
 
-WIDE_IN, HALF_IN = (6.85, 4.2), (3.3, 2.9)
-WIDE_KINDS = {"bland-altman"}
+VARIANT = "pdf/a-2b"
 RUNNING_NAME_LENGTH = 48
-
-
-@dataclass(frozen=True, slots=True)
-class Figure:
-    number: str
-    chart: Chart
-    wide: bool
-    source: str
 
 
 def render_pdf(document: Document) -> bytes:
     weasyprint = _weasyprint()
-    # The page carries its own style and charts, so a request for any file or address is a fault.
+    # The page carries its own charts, so a request for any file or address is a fault.
     fetcher = weasyprint.URLFetcher(allowed_protocols={"data"}, allow_redirects=False, fail_on_errors=True)
-    return weasyprint.HTML(string=render_html(document), url_fetcher=fetcher).write_pdf()
+    fonts = weasyprint.text.fonts.FontConfiguration()
+    style = weasyprint.CSS(string=(STATIC / "css" / "pdf.css").read_text(encoding="utf-8"), url_fetcher=fetcher)
+
+    def lay_out(summary: Summary, body: Sequence[Section] = ()) -> Any:
+        page = weasyprint.HTML(string=render_html(document, summary, body), url_fetcher=fetcher)
+        return page.render(font_config=fonts, stylesheets=[style], pdf_variant=VARIANT)
+
+    *fuller, shortest = summaries(document, _front_facts(document))
+    fitting = next((summary for summary in fuller if len(lay_out(summary).pages) == 1), shortest)
+    return lay_out(fitting, sections(document)).write_pdf(pdf_variant=VARIANT)
 
 
-def render_html(document: Document) -> str:
+def render_html(document: Document, summary: Summary, body: Sequence[Section]) -> str:
     from django.template import Context, Engine
 
-    charts = result_charts(document.result)
-    figures = [_figure(number, chart) for number, chart in enumerate(charts, start=1)]
     context = {
         "document": document,
         "result": document.result,
-        "stylesheet": (STATIC / "css" / "pdf.css").read_text(encoding="utf-8"),
-        "running_name": _shortened(document.device_name),
+        "summary": summary,
+        "sections": body,
+        "running_name": shortened(document.device_name, RUNNING_NAME_LENGTH),
         # Django reads its settings to print a number, so numbers reach the template as text.
         "version": "" if document.version is None else str(document.version),
-        "created": _moment(document.created_at),
-        "signed": _moment(document.signature.signed_at) if document.signature else "",
-        "chart_pages": [
-            (accuracy, [figure for figure in figures if figure.chart.measure == accuracy.measure])
-            for accuracy in document.result.measures
-        ],
+        "created": document.created_at.isoformat(timespec="seconds"),
+        "signed": moment(document.signature.signed_at) if document.signature else "",
     }
     template = Engine(dirs=[str(TEMPLATES)], autoescape=True).get_template("pdf/report.html")
     return template.render(Context(context, use_l10n=False, use_tz=False))
+
+
+def _front_facts(document: Document) -> list[tuple[str, str]]:
+    made = "Made" if document.version is None else f"Version {document.version}, made"
+    signature = document.signature
+    return [
+        ("Protocol", document.result.protocol_label),
+        ("Study", document.study_name),
+        ("Sponsor", document.sponsor),
+        ("Report", f"{made} {moment(document.created_at)}"),
+        ("Status", f"Signed by {signature.name}, {moment(signature.signed_at)}" if signature else "Draft, not signed"),
+    ]
 
 
 def _weasyprint() -> Any:
@@ -64,18 +71,3 @@ def _weasyprint() -> Any:
     except OSError as error:
         raise InputError(f"A PDF needs the Pango library, which is missing. Install it: {install_hint()}") from error
     return weasyprint
-
-
-def _figure(number: int, chart: Chart) -> Figure:
-    wide = chart.kind in WIDE_KINDS
-    drawing = svg(chart, WIDE_IN if wide else HALF_IN)
-    return Figure(str(number), chart, wide, f"data:image/svg+xml;base64,{b64encode(drawing.encode()).decode()}")
-
-
-def _moment(time: datetime) -> str:
-    time = time.astimezone(UTC)
-    return f"{time.day} {time:%B %Y, %H:%M} UTC"
-
-
-def _shortened(name: str) -> str:
-    return name if len(name) <= RUNNING_NAME_LENGTH else f"{name[: RUNNING_NAME_LENGTH - 1]}…"

@@ -1,0 +1,76 @@
+"""Page one, at each of the densities that are tried until it fits its page."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from clinic.reports.pdf.document import Document
+from clinic.reports.pdf.text import shortened
+from validation.result import Requirement
+from validation.rounding import counted
+
+SEVERITY = {"unmet": 0, "unknown": 1, "met": 2}
+
+
+@dataclass(frozen=True, slots=True)
+class Room:
+    """How much page one holds. What it leaves out or shortens stands in full further on."""
+
+    density: str  # a class in the stylesheet
+    criteria: int
+    obstacles: int
+    notes: int
+    name_length: int
+    sentence_length: int
+
+
+ROOMS = (
+    Room("roomy", 14, 8, 4, 200, 600),
+    Room("close", 24, 6, 3, 200, 400),
+    Room("tight", 24, 4, 2, 200, 300),
+    Room("tight", 14, 3, 1, 200, 240),
+    Room("tight", 6, 2, 0, 60, 160),
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Summary:
+    density: str
+    device: str
+    long_name: bool
+    facts: tuple[tuple[str, str], ...]
+    headline: str
+    criteria: tuple[Requirement, ...]
+    more_criteria: str
+    obstacles: tuple[str, ...]
+    more_obstacles: str
+    baseline: str
+    notes: tuple[str, ...]
+    more_notes: str
+
+
+def summaries(document: Document, facts: Sequence[tuple[str, str]]) -> Iterator[Summary]:
+    """The fullest first."""
+    result = document.result
+    baseline = result.baseline.conclusion if result.baseline else ""
+    obstacles = [each for each in result.obstacles if each != baseline]
+    notes = [each for each in result.notes if each != baseline]
+    criteria = [each for each in result.requirements if each.accuracy]
+    for room in ROOMS:
+        # The gravest criteria stay, in the protocol's own order.
+        by_severity = sorted(range(len(criteria)), key=lambda index: SEVERITY[criteria[index].status])
+        left_out = [criteria[index] for index in by_severity[room.criteria :]]
+        met = sum(each.status == "met" for each in left_out)
+        yield Summary(
+            density=room.density,
+            device=shortened(document.device_name, room.name_length),
+            long_name=len(document.device_name) > 60,
+            facts=tuple((name, shortened(value, room.name_length + 40)) for name, value in facts if value),
+            headline=shortened(result.headline, room.sentence_length),
+            criteria=tuple(criteria[index] for index in sorted(by_severity[: room.criteria])),
+            more_criteria=f"{len(left_out):,} more, {met:,} of them met" if left_out else "",
+            obstacles=tuple(shortened(each, room.sentence_length) for each in obstacles[: room.obstacles]),
+            more_obstacles=f"{len(obstacles) - room.obstacles:,} more" if obstacles[room.obstacles :] else "",
+            baseline=baseline,
+            notes=tuple(shortened(each, room.sentence_length) for each in notes[: room.notes]),
+            more_notes=counted(len(notes) - room.notes, "more note") if notes[room.notes :] else "",
+        )

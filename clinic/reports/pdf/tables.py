@@ -1,0 +1,78 @@
+"""Tables made ready for print: bounded in length, with columns that always fit the page."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from validation.result import Exclusion, Table
+from validation.rounding import counted
+
+MOST_ROWS = 100
+MOST_CODES = 400
+MOST_ROWS_KEPT_TOGETHER = 7
+LONGEST_FIGURE = 26  # characters; a column with a longer cell holds prose
+LETTERS_ACROSS = 104
+PADDING_LETTERS = 3
+ALL_IN_BUNDLE = "The evidence bundle has them all."
+
+
+@dataclass(frozen=True, slots=True)
+class Column:
+    title: str
+    percent: str
+    prose: bool
+
+
+@dataclass(frozen=True, slots=True)
+class PrintedTable:
+    title: str
+    columns: tuple[Column, ...]
+    rows: tuple[tuple[tuple[str, bool], ...], ...]  # each cell, and whether it is prose
+    note: str
+    together: bool
+
+
+def printed_table(table: Table) -> PrintedTable:
+    rows, note = table.rows[:MOST_ROWS], table.note
+    if len(table.rows) > MOST_ROWS:
+        note = f"These are the first {MOST_ROWS} of {len(table.rows):,} rows. {ALL_IN_BUNDLE} {note}"
+    longest = [max((len(row[index]) for row in rows), default=0) for index in range(len(table.columns))]
+    prose = [index == 0 or length > LONGEST_FIGURE for index, length in enumerate(longest)]
+    widths = _widths(table.columns, longest, prose)
+    percents = (f"{100 * width / sum(widths):.1f}" for width in widths)
+    return PrintedTable(
+        table.title,
+        tuple(map(Column, table.columns, percents, prose)),
+        tuple(tuple(zip(row, prose, strict=True)) for row in rows),
+        note,
+        together=sum(1 + sum(map(len, row)) // LETTERS_ACROSS for row in rows) <= MOST_ROWS_KEPT_TOGETHER,
+    )
+
+
+def _widths(titles: Sequence[str], longest: Sequence[int], prose: Sequence[bool]) -> list[float]:
+    """In letters. Figures get room not to wrap, and prose shares what is left."""
+    words = [max(map(len, title.split()), default=0) for title in titles]
+    wanted = [min(max(word, length), 90) + PADDING_LETTERS for word, length in zip(words, longest, strict=True)]
+    of_prose = sum(width for width, wraps in zip(wanted, prose, strict=True) if wraps)
+    left = max(LETTERS_ACROSS - (sum(wanted) - of_prose), 16 * sum(prose))
+    share = min(left / of_prose, 1)
+    return [max(width * share, min(width, 16)) if wraps else width for width, wraps in zip(wanted, prose, strict=True)]
+
+
+def excluded_subjects(exclusions: Sequence[Exclusion]) -> Table | None:
+    """Every excluded subject's code beside its reason. Of thousands, each reason still shows some."""
+    codes = defaultdict(list)
+    for exclusion in exclusions:
+        if exclusion.kind == "subject":
+            codes[exclusion.reason].append(exclusion.subject)
+    if not codes:
+        return None
+    total = sum(map(len, codes.values()))
+    each = total if total <= MOST_CODES else MOST_CODES // min(len(codes), MOST_ROWS)
+    rows = []
+    for reason, subjects in sorted(codes.items(), key=lambda item: (-len(item[1]), item[0])):
+        more = f" and {len(subjects) - each:,} more" if len(subjects) > each else ""
+        rows.append((reason, ", ".join(sorted(subjects)[:each]) + more, f"{len(subjects):,}"))
+    cut = any(len(subjects) > each for subjects in codes.values())
+    note = f"Not all of the {counted(total, 'excluded subject')} are named here. {ALL_IN_BUNDLE}" if cut else ""
+    return Table("excluded", "Excluded subjects", ("Reason", "Subject codes", "Number"), tuple(rows), note, "flow")
