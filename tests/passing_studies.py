@@ -10,14 +10,15 @@ START = datetime(2025, 3, 3, 9, tzinfo=UTC)
 
 
 def ieee1708():
-    """88 subjects, 22 in each category; the induced changes fall 1/6, 1/3, 1/3, 1/6 into the four bands."""
+    """88 subjects, 22 in each category; the induced changes fall 38, 94, 94 and 38 into the four bands."""
     random, subjects, references, readings = Random(1708), [], [], []
     for number in range(88):
         code = f"{number + 1:03}"
         subjects.append(Subject(code, "FM"[number // 4 % 2], 22 + number % 55, 24 + number % 13))
         sbp, dbp = ((110, 70), (130, 84), (150, 94), (170, 104))[number % 4]
         sbp, dbp = sbp + random.randint(-5, 5), dbp + random.randint(-2, 2)
-        induced = (-22, -7, 6) if number % 2 else (-6, 7, 22)
+        furthest = 12 if number < 12 else 22
+        induced = (-furthest, -7, 6) if number % 2 else (-6, 7, furthest)
         for phase, minutes, changes in (
             ("static", 5, (-2, 0, 2)),
             ("change", 30, induced),

@@ -24,8 +24,8 @@ SEX_PERCENT = 40
 SUBJECTS_IN_AGE_GROUP = 25
 AGE_GROUPS: dict[str, Callable[[float], bool]] = {
     "under 30": lambda age: age < 30,
-    "30 to 60": lambda age: 30 <= age < 61,  # age is in completed years
-    "over 60": lambda age: age >= 61,
+    "30 to 60": lambda age: 30 <= age <= 60,
+    "over 60": lambda age: age > 60,
 }
 ACCURACY = "Accuracy"
 FIGURES = ("PWV mean difference", "PWV standard deviation")

@@ -16,7 +16,11 @@ from validation.result import Requirement, Table
 from validation.rounding import counted, denoised, printed, rounded
 
 JUDGED = ("sbp", "dbp")
-JUDGED_PHASES = ("static", "change", "recalibration")
+JUDGED_PHASES = {
+    "static": "static pairs",
+    "change": "pairs after an induced change",
+    "recalibration": "pairs before recalibration",
+}
 MAD_LIMITS = {"A": Limit(5), "B": Limit(6), "C": Limit(7)}
 MEAN_LIMIT = Limit(5, signed=True)  # for B and C; A implies it
 SUBJECTS = 85
@@ -61,13 +65,13 @@ def judge(evidence: Evidence) -> Judgement:
     phases = {phase: [each for each in everything if each.phase == phase] for phase in JUDGED_PHASES}
     groups = {ALL_PAIRS: everything} | {PHASES[phase]: found for phase, found in phases.items()}
     cells = {(label, measure): _cell(found, measure) for label, found in groups.items() for measure in JUDGED}
-    unphased = sum(not each.phase for each in everything)
+    advice = "" if all(each.phase for each in everything) else PHASE_ADVICE
     requirements = [
-        *(_graded(*key, cell, PHASE_ADVICE if unphased else "") for key, cell in cells.items()),
+        *(_graded(*key, cell, advice) for key, cell in cells.items()),
         *_sample(evidence, everything),
         *(_completed(phase, everything) for phase in JUDGED_PHASES),
         _due(phases["recalibration"], evidence.dataset.settings.calibration_valid_s),
-        *(each for measure in JUDGED for each in _changes(phases["change"], measure, unphased)),
+        *(each for measure in JUDGED for each in _changes(everything, measure)),
     ]
     graded = {key: cell for key, cell in cells.items() if cell}
     if not graded:
@@ -75,7 +79,7 @@ def judge(evidence: Evidence) -> Judgement:
     note = f"The IEEE 1708 grade is {max(cell.grade for cell in graded.values())}, that of the worst cell."
     if len(graded) < len(cells):
         note += " Not every phase has been graded for SBP and DBP, so the full test may give a worse one."
-    return Judgement(tuple(requirements), (_table(graded),), (note,), _deviations(everything, unphased))
+    return Judgement(tuple(requirements), (_table(graded),), (note,), _deviations(everything))
 
 
 def _cell(found: Sequence[Moment], measure: str) -> Cell | None:
@@ -90,7 +94,7 @@ def _graded(group: str, measure: str, cell: Cell | None, advice: str) -> Require
     label = LABELS[measure]
     name, required = f"{label} grade ({group.lower()})", "A, B or C"
     if cell is None:
-        lack = f"too few {label} pairs" + ("" if group == ALL_PAIRS else f" in the {group.lower()} phase")
+        lack = f"too few {label} pairs" + ("" if group == ALL_PAIRS else f" in the phase “{group.lower()}”")
         return Requirement(name, required, lack, "unknown", True, "" if group == ALL_PAIRS else advice, "Grade")
     observed = f"{cell.grade} (mean absolute difference {printed(cell.mad)}, mean {printed(cell.mean)} mmHg)"
     if cell.grade in MAD_LIMITS:
@@ -141,7 +145,7 @@ def _completed(phase: str, everything: Sequence[Moment]) -> Requirement:
     codes = {each.pair.subject for each in everything}
     have = sum(counts[code, phase] >= PAIRS_EACH for code in codes)
     possible = sum(counts[code, phase] + counts[code, ""] >= PAIRS_EACH for code in codes)
-    whom = f"subjects with {PAIRS_EACH} pairs in the {PHASES[phase].lower()} phase"
+    whom = f"subjects with {PAIRS_EACH} {JUDGED_PHASES[phase]}"
     requirement = quotas.count(quotas.Tally(whom, have, len(codes), possible - have), SUBJECTS, topic=PROCEDURE)
     if everything and not any(each.phase for each in everything):
         return replace(requirement, observed="no phases", status="unknown", note=PHASE_ADVICE)
@@ -162,8 +166,10 @@ def _due(found: Sequence[Moment], valid_s: float | None) -> Requirement:
     return replace(quotas.everyone(name, late, topic=PROCEDURE), required=required, note=note)
 
 
-def _changes(found: Sequence[Moment], measure: str, unphased: int) -> list[Requirement]:
+def _changes(everything: Sequence[Moment], measure: str) -> list[Requirement]:
     """A change on an edge belongs to the band further from zero, and no change counts as a rise."""
+    no_phases = bool(everything) and not any(each.phase for each in everything)
+    found = [each for each in everything if no_phases or each.phase == "change"]
     near, far = CHANGE_EDGES_MMHG[measure]
     bands: list[tuple[str, float, Callable[[float], bool]]] = [
         (f"falls of {near} to {far}", OUTER_PERCENT, lambda change: -far <= change <= -near),
@@ -177,8 +183,9 @@ def _changes(found: Sequence[Moment], measure: str, unphased: int) -> list[Requi
     for label, percent, within in bands:
         tally = quotas.tally(f"{LABELS[measure]} {label} mmHg from calibration", changes, within, "pairs")
         each = quotas.share(tally, percent, planned=SUBJECTS * PAIRS_EACH, topic="Induced change")
-        if unphased and not found:
-            each = replace(each, observed="no phases", status="unknown", note=f"{PHASE_ADVICE} {CALIBRATION_ADVICE}")
+        if no_phases:
+            note = f"{PHASE_ADVICE} {CALIBRATION_ADVICE if tally.unsure else f'Of all pairs, it is {each.observed}.'}"
+            each = replace(each, observed="no phases", status="unknown", note=note, quota=None)
         elif found and tally.unsure == tally.total:
             each = replace(each, observed="no calibration readings", note=CALIBRATION_ADVICE)
         elif each.status == "unknown":
@@ -187,17 +194,14 @@ def _changes(found: Sequence[Moment], measure: str, unphased: int) -> list[Requi
     return requirements
 
 
-def _deviations(everything: Sequence[Moment], unphased: int) -> tuple[str, ...]:
+def _deviations(everything: Sequence[Moment]) -> tuple[str, ...]:
     counts = Counter((each.pair.subject, each.phase) for each in everything if each.phase in JUDGED_PHASES)
     extra = len({code for (code, _), count in counts.items() if count > PAIRS_EACH})
     found = []
     if extra:
         found.append(f"{counted(extra, 'subject')} gave more than {PAIRS_EACH} pairs in a phase. All are scored.")
     if outside := len(everything) - counts.total():
-        found.append(
-            f"{counted(outside, 'pair')} lay outside the three phases ({unphased:,} with no known phase), and "
-            "counted only towards the grade of all pairs."
-        )
+        found.append(f"Only the grade of all pairs covers {counted(outside, 'pair')} in none of the three phases.")
     return tuple(found)
 
 

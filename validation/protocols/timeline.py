@@ -70,7 +70,7 @@ def duration(seconds: float) -> str:
         count = round(seconds / length_s, 2)
         if count >= (3 if unit == "days" else 1) and (unit == "min" or abs(count * length_s - seconds) < 1):
             return f"{count:,g} {unit}"
-    return f"{round(seconds, 2):g} s"
+    return f"{round(seconds, 2):g} s" if seconds else "0"
 
 
 def _last_before(calibrations: list[Reference], time_s: float | None) -> Reference | None:
