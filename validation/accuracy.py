@@ -2,11 +2,11 @@
 
 from bisect import bisect_right
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from math import floor, sqrt
 
 from validation import agreement, bhs
-from validation.result import Accuracy, Cumulative, Histogram, Pair, Points, Quantity
+from validation.result import Accuracy, Agreement, Cumulative, Histogram, Pair, Points, Quantity, Score
 from validation.rounding import denoised
 
 LABELS = {"sbp": "SBP", "dbp": "DBP", "map": "MAP", "pwv": "PWV"}
@@ -36,6 +36,7 @@ def _measure(pairs: Sequence[Pair], measure: str) -> Accuracy | None:
     groups = list(by_subject.values())
     mean = agreement.mean(errors)
     sizes = sorted(map(abs, errors))
+    bland_altman = agreement.varying_value(groups)
     steps = PWV_STEPS_PER_M_S if measure == "pwv" else 1
     within = _percents_within(sizes, [limit / steps for limit in bhs.LIMITS_MMHG])
     limits = tuple(limit / steps for limit in CUMULATIVE_LIMITS_MMHG)
@@ -53,12 +54,44 @@ def _measure(pairs: Sequence[Pair], measure: str) -> Accuracy | None:
         within_15=within[2],
         bhs_grade="" if measure == "pwv" else bhs.grade(within),
         subject_sd=agreement.spread([agreement.mean(group) for group in groups], mean),
-        limits_of_agreement=agreement.limits_of_agreement(groups),
+        limits_of_agreement=bland_altman.limits if bland_altman else None,
+        agreement=bland_altman,
         points=Points(tuple(indices), tuple(levels), tuple(errors)),
         histogram=_histogram(errors, steps),
         cumulative=Cumulative(limits, _percents_within(sizes, limits)),
         derived_pairs=sum(None in (pairs[i].ref_map, pairs[i].device_map) for i in indices) if measure == "map" else 0,
     )
+
+
+def principal(measures: Mapping[str, Accuracy]) -> list[Accuracy]:
+    """Without a MAP that was only derived from the other two."""
+    return [each for each in measures.values() if each.derived_pairs < each.pairs or len(measures) == 1]
+
+
+def score(errors: Sequence[float]) -> Score:
+    mean, sizes = agreement.mean(errors), sorted(map(abs, errors))
+    rmse = sqrt(agreement.mean([error**2 for error in errors]))
+    grade = bhs.grade(_percents_within(sizes, bhs.LIMITS_MMHG))
+    return Score(mean, agreement.spread(errors, mean), agreement.mean(sizes), rmse, grade)
+
+
+def replicate_agreement(pairs: Sequence[Pair], accuracy: Accuracy) -> Agreement | None:
+    """None where no subject has a second pair."""
+    if accuracy.pairs == accuracy.subjects:
+        return None
+    references, devices = defaultdict(list), defaultdict(list)
+    for pair in pairs:
+        reference, device = values(pair, accuracy.measure)
+        if reference is not None and device is not None:
+            references[pair.subject].append(reference)
+            devices[pair.subject].append(device)
+    return agreement.constant_value(list(devices.values()), list(references.values()))
+
+
+def reference_values(pairs: Sequence[Pair], accuracy: Accuracy) -> list[float]:
+    """One for each of the measure's points."""
+    found = (values(pairs[index], accuracy.measure)[0] for index in accuracy.points.pair_indices)
+    return [value for value in found if value is not None]
 
 
 def values(pair: Pair, measure: str) -> tuple[float | None, float | None]:

@@ -1,21 +1,29 @@
 """From a dataset to a result: pair, measure, judge, and say what it comes to."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
-from validation.accuracy import measure_all
+from validation import baseline, verdict
+from validation.accuracy import measure_all, replicate_agreement
+from validation.calibration import is_cuffless
+from validation.deviations import deviations_table, find_deviations
 from validation.pairing import pair_readings
+from validation.proportional import proportional_bias
 from validation.protocols import DEFAULT_PROTOCOL, PROTOCOLS
-from validation.protocols.protocol import Evidence
+from validation.protocols.protocol import Evidence, Judgement
 from validation.readings import Dataset
-from validation.result import Requirement, Result, Verdict
-from validation.rounding import counted
-from validation.tables import record_tables, shared_tables
+from validation.result import Accuracy, Result
+from validation.tables.accuracy import accuracy_tables, agreement_tables
+from validation.tables.baseline import baseline_tables
+from validation.tables.flow import flow_tables
+from validation.tables.sample import sample_tables
+from validation.tables.subgroups import subgroup_tables
 
 METHOD = (
     "Error is device minus reference, and standard deviations divide by n − 1. Limits are inclusive, and a figure is "
     "compared as it is printed, with halves rounded away from zero.",
-    "Limits of agreement allow for repeated readings of a pressure that varies (Bland and Altman, 2007).",
+    "Limits of agreement allow for repeated readings of a value that varies (Bland and Altman, 2007), and their "
+    "confidence intervals follow Zou (2013). Proportional bias is the least-squares slope of error on the mean of "
+    "device and reference, with a jackknife interval over subjects.",
     "Calibration readings, void readings, attempts without an estimate and excluded subjects are never scored.",
 )
 LIMITATION = "The software reports whether criteria are met on the readings it was given. It certifies nothing."
@@ -26,54 +34,65 @@ CUFFLESS_NOTE = (
 
 
 def evaluate(dataset: Dataset, protocol: str = DEFAULT_PROTOCOL) -> Result:
-    """Grade one device. Too little data gives an incomplete result that says what is missing."""
+    """Grade one device. Too little data gives an incomplete result; data of the wrong kind raise `Unfit`."""
     if protocol not in PROTOCOLS:
         raise ValueError(f"There is no protocol “{protocol}”. Choose from: {', '.join(PROTOCOLS)}.")
     rules = PROTOCOLS[protocol]
     pairing = pair_readings(dataset, rules.quantity) if rules.pair is pair_readings else rules.pair(dataset)
-    measures = measure_all(pairing.pairs, rules.quantity)
-    judgement = rules.judge(Evidence(dataset, pairing.pairs, {each.measure: each for each in measures}))
-    measures = tuple(replace(each, subject_sd_limit=judgement.subject_sd_limits.get(each.measure)) for each in measures)
-    verdict = _verdict(judgement.requirements)
-    subjects = len({pair.subject for pair in pairing.pairs})
+    pairs = pairing.pairs
+    evidence = Evidence(dataset, pairs, {each.measure: each for each in measure_all(pairs, rules.quantity)})
+    judgement = rules.judge(evidence)
+    measures = tuple(_completed(each, evidence, judgement) for each in evidence.measures.values())
+    cuffless = rules.quantity == "pressure" and is_cuffless(dataset)
+    no_sensor = baseline.against_baseline(dataset, pairs) if cuffless else None
+    baseline_method = (
+        (baseline.METHODS[no_sensor.kind], baseline.INTERVAL_METHOD) if no_sensor and no_sensor.measures else ()
+    )
+    deviations = find_deviations(evidence, judgement)
+    subjects = len({pair.subject for pair in pairs})
     return Result(
         protocol=rules.key,
         protocol_label=rules.label,
-        verdict=verdict,
-        headline=_headline(verdict, judgement.requirements, subjects, len(pairing.pairs)),
+        verdict=verdict.verdict_of(judgement.requirements),
+        headline=verdict.headline(judgement.requirements, subjects, len(pairs)),
         subjects=subjects,
-        pairs=pairing.pairs,
+        pairs=pairs,
         measures=measures,
         requirements=judgement.requirements,
         exclusions=pairing.exclusions,
-        tables=(*shared_tables(measures), *judgement.tables, *record_tables(dataset, pairing)),
-        notes=(*judgement.notes, *((CUFFLESS_NOTE,) if dataset.settings.cuffless else ())),
-        deviations=judgement.deviations,
-        method=(*pairing.method, *METHOD, *rules.method),
+        tables=(
+            *accuracy_tables(measures),
+            *judgement.tables,
+            *agreement_tables(measures),
+            *baseline_tables(no_sensor, len(pairs)),
+            *flow_tables(dataset, pairing),
+            *sample_tables(evidence),
+            *subgroup_tables(evidence),
+            deviations_table(deviations),
+        ),
+        notes=(*((CUFFLESS_NOTE,) if cuffless else ()), *judgement.notes),
+        method=(*pairing.method, *METHOD, *baseline_method, *rules.method),
         limitations=(*rules.limitations, LIMITATION),
+        obstacles=verdict.obstacles(judgement.requirements, len(pairs)),
+        deviations=deviations,
+        baseline=no_sensor,
     )
 
 
-def _verdict(requirements: Sequence[Requirement]) -> Verdict:
-    if any(each.accuracy and each.status == "unmet" for each in requirements):
-        return "fail"
-    return "pass" if all(each.status == "met" for each in requirements) else "incomplete"
+def _completed(accuracy: Accuracy, evidence: Evidence, judgement: Judgement) -> Accuracy:
+    """With the figures that are reported and that no protocol judges."""
+    arms_cm = {each.code: each.arm_cm for each in evidence.dataset.subjects}
+    at_points = tuple(arms_cm.get(evidence.pairs[index].subject) for index in accuracy.points.pair_indices)
+    return replace(
+        accuracy,
+        points=replace(accuracy.points, arms_cm=at_points if any(at_points) else ()),
+        subject_sd_limit=judgement.subject_sd_limits.get(accuracy.measure),
+        proportional_bias=proportional_bias(accuracy.points, evidence.pairs),
+        constant_agreement=replicate_agreement(evidence.pairs, accuracy) if _at_rest(evidence.dataset) else None,
+    )
 
 
-def _headline(verdict: Verdict, requirements: Sequence[Requirement], subjects: int, pairs: int) -> str:
-    if not pairs:
-        return "There is no verdict yet, because no device reading is paired with a validation reference."
-    basis = f"On {counted(pairs, 'pair')} from {counted(subjects, 'subject')}"
-    if verdict == "pass":
-        return f"{basis}, the device meets every requirement."
-    if verdict == "fail":
-        missed = [each.name for each in requirements if each.accuracy and each.status == "unmet"]
-        return f"{basis}, the device misses the {'limit' if len(missed) == 1 else 'limits'} for {_listed(missed)}."
-    needed = [f"{each.name.lower()} ({each.required})" for each in requirements if each.status == "unmet"]
-    gaps = [f"the study is short of {_listed(needed)}"] if needed else []
-    gaps += dict.fromkeys(f"it has {each.observed}" for each in requirements if each.status == "unknown")
-    return f"{basis} there is no verdict yet: {_listed(gaps)}."
-
-
-def _listed(items: Sequence[str]) -> str:
-    return f"{', '.join(items[:-1])} and {items[-1]}" if len(items) > 1 else items[0]
+def _at_rest(dataset: Dataset) -> bool:
+    """Whether a subject's readings can be taken for replicates: not where the study sets out to follow changes."""
+    continuous = dataset.settings.reference_method in ("arterial_line", "finger_cuff")
+    return not (continuous or is_cuffless(dataset) or len({each.phase for each in dataset.readings}) > 1)

@@ -136,6 +136,7 @@ class Accuracy:
     derived_pairs: int = 0  # pairs in which MAP, on either side, came from SBP and DBP
     subject_sd_limit: float | None = None  # only under a protocol that sets one
     agreement: Agreement | None = None  # `limits_of_agreement`, with their intervals and method
+    constant_agreement: Agreement | None = None  # with readings as replicates; only for a study at rest
     proportional_bias: ProportionalBias | None = None
 
 

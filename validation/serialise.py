@@ -7,7 +7,7 @@ from functools import cache
 from types import NoneType, UnionType
 from typing import Any, TypeVar, get_args, get_origin, get_type_hints
 
-from validation.result import Accuracy, Result
+from validation.result import Accuracy, Baseline, Result
 
 T = TypeVar("T")
 Convert = Callable[[Any], Any]
@@ -34,7 +34,7 @@ def summary_json(result: Result) -> dict[str, Any]:
         "pairs": result.pair_count,
         **{measure: _figures(result.accuracy(measure)) for measure in ("sbp", "dbp", "map", "pwv")},
         "requirements": [
-            {"name": each.name, "required": each.required, "observed": each.observed, "status": each.status}
+            {name: getattr(each, name) for name in ("name", "required", "observed", "status", "topic", "accuracy")}
             for each in result.requirements
         ],
         "excluded": [
@@ -46,6 +46,10 @@ def summary_json(result: Result) -> dict[str, Any]:
             if each.kind != "subject"
         ],
         "notes": [*result.notes, *(f"{each.name}: {each.note}" for each in result.requirements if each.note)],
+        "obstacles": list(result.obstacles),
+        "deviations": list(result.deviations),
+        "baseline": _baseline(result.baseline) if result.baseline else None,
+        "tables": [dump(table) for table in result.tables],
     }
 
 
@@ -53,12 +57,35 @@ def _figures(accuracy: Accuracy | None) -> dict[str, Any] | None:
     if accuracy is None:
         return None
     names = "subjects pairs mean sd mad within_5 within_10 within_15 bhs_grade subject_sd subject_sd_limit"
-    limits = accuracy.limits_of_agreement
+    limits, line = accuracy.limits_of_agreement, accuracy.proportional_bias
     return {
         **{name: getattr(accuracy, name) for name in names.split()},
+        **({} if accuracy.bhs_grade else dict.fromkeys(("within_5", "within_10", "within_15", "bhs_grade"))),
+        "unit": accuracy.unit,
         "limits_of_agreement": list(limits) if limits else None,
         "derived_pairs": accuracy.derived_pairs,
+        "agreement": _whole(accuracy.agreement),
+        "constant_agreement": _whole(accuracy.constant_agreement),
+        "proportional_bias": {**dump(line), "present": line.present} if line else None,
     }
+
+
+def _baseline(baseline: Baseline) -> dict[str, Any]:
+    names = "kind label conclusion beaten attempts attempts_without_estimate percent_without_estimate"
+    summary = {name: getattr(baseline, name) for name in names.split()} | {"sbp": None, "dbp": None}
+    for each in baseline.measures:
+        changes = _whole(each.changes, without=("pair_indices", "reference", "device"))
+        figures = _whole(each, without=("measure", "label", "pair_indices", "estimates")) or {}
+        summary[each.measure] = figures | {"changes": changes}
+    return summary
+
+
+def _whole(record: Any, without: tuple[str, ...] = ()) -> dict[str, Any] | None:
+    """Unlike `dump`, with a null for each empty field, so that the shape never varies."""
+    if record is None:
+        return None
+    present = dump(record)
+    return {field.name: present.get(field.name) for field in fields(record) if field.name not in without}
 
 
 def _same(value: Any) -> Any:

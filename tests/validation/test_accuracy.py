@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from tests.known_errors import study
 from validation import evaluate
-from validation.agreement import limits_of_agreement
+from validation.agreement import varying_value
 from validation.rounding import printed
 
 errors = st.lists(st.integers(-400, 400).map(lambda tenths: tenths / 10), min_size=4, max_size=40)
@@ -19,12 +19,15 @@ def test_limits_match_bland_and_altmans_2007_example(reference_data):
     groups = defaultdict(list)
     for row in csv.DictReader((reference_data / "readings/bland-altman-2007-cardiac.csv").read_text().splitlines()):
         groups[row["item"]].append(float(row["RV"]) - float(row["IC"]))
-    assert limits_of_agreement(list(groups.values())) == pytest.approx((-1.33946, 2.54379), abs=1e-5)
+    found = varying_value(list(groups.values()))
+    assert (found.bias, found.sd) == pytest.approx((0.6021667, 0.990624), abs=1e-6)
+    assert found.limits == pytest.approx((-1.33946, 2.54379), abs=1e-5)
+    assert "2007" in found.method
 
 
 @pytest.mark.parametrize("groups", [[[1], [2], [3]], [[1, 2, 3]]])
 def test_limits_are_the_ordinary_ones_where_variance_cannot_be_split(groups):
-    assert limits_of_agreement(groups) == pytest.approx((2 - 1.96, 2 + 1.96))
+    assert varying_value(groups).limits == pytest.approx((2 - 1.96, 2 + 1.96))
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,49 @@
+"""Departures that any protocol's reader should know of."""
+
+from collections.abc import Iterator
+
+from validation import matching
+from validation.calibration import calibrations
+from validation.protocols.protocol import Evidence, Judgement
+from validation.result import Table
+from validation.rounding import counted
+
+ROUNDING = "Rounding decided"  # how a requirement's note opens when it did
+
+
+def find_deviations(evidence: Evidence, judgement: Judgement) -> tuple[str, ...]:
+    by_rounding = (f"{each.name}: {each.note}" for each in judgement.requirements if ROUNDING in each.note)
+    found = (*judgement.deviations, *_expired(evidence), *_disagreements(evidence), *by_rounding)
+    return tuple(dict.fromkeys(found))
+
+
+def deviations_table(deviations: tuple[str, ...]) -> Table:
+    rows = tuple((each,) for each in deviations or ("None was found in the recorded data.",))
+    return Table("deviations", "Deviations", ("Deviation",), rows, section="deviations")
+
+
+def _expired(evidence: Evidence) -> Iterator[str]:
+    valid_s = evidence.dataset.settings.calibration_valid_s
+    if valid_s is None:
+        return
+    behind = zip(evidence.pairs, calibrations(evidence.dataset, evidence.pairs), strict=True)
+    late = [(each.age_s, pair.subject) for pair, each in behind if each and each.age_s and each.age_s > valid_s]
+    if late:
+        yield (
+            f"{counted(len(late), 'scored reading')} from {counted(len({code for _, code in late}), 'subject')} used a "
+            f"calibration older than the {_duration(valid_s)} allowed; the oldest was {_duration(max(late)[0])} old."
+        )
+
+
+def _disagreements(evidence: Evidence) -> Iterator[str]:
+    apart = {each.id for each in evidence.dataset.references if each.observers and matching.observers_disagree(each)}
+    if scored := apart.intersection(each for pair in evidence.pairs for each in pair.reference_ids):
+        yield (
+            f"The observers differ by more than {matching.OBSERVER_LIMIT_MMHG} mmHg in "
+            f"{counted(len(scored), 'scored reference')}."
+        )
+
+
+def _duration(seconds: float) -> str:
+    size_s, unit = (86_400, "days") if seconds >= 3 * 86_400 else (3600, "h") if seconds >= 7200 else (60, "min")
+    return f"{round(seconds / size_s, 1):g} {unit}"

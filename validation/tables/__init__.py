@@ -1,0 +1,1 @@
+"""The tables that every protocol shows, ready to print."""
