@@ -10,7 +10,6 @@ from validation.protocols.quotas import SAMPLE
 from validation.result import Quota, Requirement, Status
 from validation.rounding import NOISE_DIGITS, denoised, printed, rounded
 
-
 ACCURACY = "Accuracy"
 
 
