@@ -1,9 +1,10 @@
 """An accuracy limit on a figure that a protocol computes itself."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from validation.protocols import criteria
 from validation.result import Requirement
-from validation.rounding import denoised, printed, rounded
+from validation.rounding import printed, rounded
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,14 +20,11 @@ class Limit:
         return abs(rounded(value)) <= self.most
 
     def rounding_note(self, value: float) -> str:
-        if self.allows(value) and abs(denoised(value)) > self.most:
-            return f"Rounding decided this: unrounded, it is {printed(value, 4)} {self.unit}."
-        return ""
+        return self.judge("", value, "").note
 
     def judge(self, name: str, value: float, topic: str, where: str = "") -> Requirement:
-        observed = f"{printed(value)} {self.unit}{where}"
-        note = self.rounding_note(value)
-        return Requirement(name, str(self), observed, "met" if self.allows(value) else "unmet", True, note, topic)
+        found = criteria.within(name, str(self), value, self.most, unit=self.unit)
+        return replace(found, observed=found.observed + where, topic=topic)
 
     def unknown(self, name: str, lack: str, topic: str, advice: str = "") -> Requirement:
         return Requirement(name, str(self), lack, "unknown", True, advice, topic)

@@ -4,15 +4,15 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from validation.accuracy import values
+from validation.calibration import Calibration, calibrations
 from validation.phases import phase_key
 from validation.protocols.protocol import Evidence
-from validation.readings import Reference
 from validation.result import Pair
 from validation.rounding import denoised
 
 TIME_ADVICE = "Give each reading its date and time, in a table’s “time” column."
 ELAPSED_METHOD = (
-    "Time since initialisation is the age of the calibration where it is recorded, and otherwise the time since the "
+    "Time since initialisation is the age of the calibration where it is known, and otherwise the time since the "
     "subject’s first reading."
 )
 
@@ -35,22 +35,17 @@ def moments(evidence: Evidence) -> list[Moment]:
     for each in dataset.readings:
         if not each.void_reason and (time := each.time or getattr(references.get(each.reference_id), "time", None)):
             first_s[each.subject] = min(time.timestamp(), first_s.get(each.subject, float("inf")))
-    calibrations: dict[str, list[Reference]] = {}
-    for reference in dataset.references:
-        if reference.calibration and not reference.void_reason:
-            calibrations.setdefault(reference.subject, []).append(reference)
 
     found = []
-    for pair in evidence.pairs:
+    for pair, behind in zip(evidence.pairs, calibrations(dataset, evidence.pairs), strict=True):
         reading, reference = readings[pair.reading_id], references[pair.reference_ids[0]]
         time = reading.time or reference.time
         time_s = time.timestamp() if time else None
-        elapsed_s = reading.calibration_age_s
+        behind = behind or Calibration(None, None, None)
+        elapsed_s = behind.age_s
         if elapsed_s is None and time_s is not None:
             elapsed_s = time_s - first_s.get(pair.subject, time_s)
-        calibration = {"sbp": reading.calibration_sbp, "dbp": reading.calibration_dbp}
-        if reading.calibration_sbp is None and (last := _last_before(calibrations.get(pair.subject, []), time_s)):
-            calibration = {"sbp": last.sbp, "dbp": last.dbp}
+        calibration = {"sbp": behind.sbp, "dbp": behind.dbp}
         found.append(Moment(pair, phase_key(reading.phase or reference.phase), time_s, elapsed_s, calibration))
     return found
 
@@ -71,12 +66,3 @@ def duration(seconds: float) -> str:
         if count >= (3 if unit == "days" else 1) and (unit == "min" or abs(count * length_s - seconds) < 1):
             return f"{count:,g} {unit}"
     return f"{round(seconds, 2):g} s" if seconds else "0"
-
-
-def _last_before(calibrations: list[Reference], time_s: float | None) -> Reference | None:
-    """Without times, only a subject's sole calibration is known to be the one in use."""
-    timed = [(each.time.timestamp(), index) for index, each in enumerate(calibrations) if each.time]
-    if time_s is None or len(timed) < len(calibrations):
-        return calibrations[0] if len(calibrations) == 1 else None
-    earlier = [each for each in timed if each[0] <= time_s]
-    return calibrations[max(earlier)[1]] if earlier else None
