@@ -12,8 +12,9 @@ from clinic.accounts.models import User
 from clinic.audit import trail
 from clinic.jobs.models import State
 from clinic.jobs.queue import enqueue, requeue
+from clinic.reports.changes import Version, what_changed
 from clinic.reports.freshness import on_inputs_changed, pending_analyses
-from clinic.reports.inputs import current_fingerprint, fingerprint, gather
+from clinic.reports.inputs import Inputs, current_fingerprint, fingerprint, gather
 from clinic.reports.models import Evaluation, Report
 from clinic.studies.access import Right, writing
 from clinic.studies.models import Device, Study
@@ -47,9 +48,12 @@ def draft_report(*, device: Device, by: User) -> Report:
             raise _Outdated
         if evaluation.is_pending or pending_analyses(device.study):
             raise ValidationError(UPDATING)
+        if evaluation.state == State.NO_RESULT:
+            raise ValidationError(f"There is nothing to report for {device}. {evaluation.reason}")
         if evaluation.state != State.DONE or not evaluation.pairs:
             raise ValidationError(f"There is nothing to report for {device}: none of its readings has been scored.")
-        inputs = serialise.dump(gather(device.pk))
+        gathered = gather(device.pk)
+        inputs = serialise.dump(gathered)
         source = (fingerprint(inputs), __version__)
         if (evaluation.inputs_sha256, evaluation.software_version) != source:
             raise _Outdated
@@ -62,6 +66,7 @@ def draft_report(*, device: Device, by: User) -> Report:
             drafted_by=by,
             inputs=inputs,
             names=inputs["names"],
+            changes=_changes(latest, gathered, evaluation) if latest else [],
             inputs_sha256=evaluation.inputs_sha256,
             software_version=__version__,
             result=evaluation.result,
@@ -72,6 +77,15 @@ def draft_report(*, device: Device, by: User) -> Report:
         trail.log("drafted", report, study=device.study, by=by, new=trail.values_of(report))
         enqueue(report)
         return report
+
+
+def _changes(latest: Report, inputs: Inputs, evaluation: Evaluation) -> list[str]:
+    """Since the last signed version, which is the one that readers hold; without one, since the last draft."""
+    earlier = Report.objects.filter(device=latest.device_id, signed_at__isnull=False).first() or latest
+    before = Version(serialise.load(Inputs, earlier.inputs), earlier.load_result(), earlier.software_version)
+    which = "the last signed version" if earlier.is_signed else "a draft that was not signed"
+    after = Version(inputs, evaluation.load_result(), __version__)
+    return [f"Compared with version {earlier.version}, {which}.", *what_changed(before, after)]
 
 
 def sign_report(*, report: Report, password: str, by: User) -> Report:

@@ -21,7 +21,8 @@ def on_inputs_changed(study: Study, **_: Any) -> None:
 
 def catch_up(study: Study) -> None:
     """Evaluate the devices that have no result from this version of the software."""
-    outdated = Q(evaluation__state=State.DONE) & ~Q(evaluation__software_version=__version__)
+    answered = Q(evaluation__state=State.DONE) | (Q(evaluation__state=State.NO_RESULT) & ~Q(evaluation__misfit=""))
+    outdated = answered & ~Q(evaluation__software_version=__version__)
     if study.devices.filter(Q(evaluation=None) | outdated).exists():
         with transaction.atomic():
             on_inputs_changed(study)

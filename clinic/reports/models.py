@@ -40,6 +40,14 @@ class Outcome(Job):
         return serialise.load(Result, self.result)
 
 
+class Misfit(models.TextChoices):
+    """Why the protocol gives a device no result."""
+
+    PWV_ONLY = "pwv_only"
+    PRESSURE_ONLY = "pressure_only"
+    UNFIT = "unfit"
+
+
 class Evaluation(Outcome):
     """One device's live result. It is computed again whenever an input changes."""
 
@@ -48,7 +56,7 @@ class Evaluation(Outcome):
 
     device = models.OneToOneField(Device, models.PROTECT, related_name="evaluation")
     readings = models.PositiveIntegerField(default=0)
-    pwv_only = models.BooleanField(default=False)
+    misfit = models.CharField(max_length=20, choices=Misfit, blank=True)
 
     objects = LightManager()
 
@@ -69,21 +77,28 @@ class Report(Outcome):
     handler = "clinic.reports.rendering.render_report"
     large_fields = ("inputs", "result")
     unaudited = (*large_fields, "names", "state", "attempts", "seen_at")
+    # All that `save` may write once the report exists. The job stores each file once.
+    unfrozen = {"state", "reason", "claim", "finished_at", "signature_meaning", "signed_by", "signer_name", "signed_at"}
 
     device = models.ForeignKey(Device, models.PROTECT, related_name="reports")
     version = models.PositiveIntegerField()
     inputs = models.JSONField(editable=False)
     names = models.JSONField(editable=False)  # a copy of those in `inputs`, for pages
+    changes = models.JSONField(default=list, editable=False)  # sentences, empty for the first version
     drafted_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
     drafted_at = models.DateTimeField(default=timezone.now)
     draft_pdf = models.FileField(upload_to="reports", blank=True)
     draft_sha256 = models.CharField(max_length=64, blank=True)
+    draft_bundle = models.FileField(upload_to="reports", blank=True)
+    draft_bundle_sha256 = models.CharField(max_length=64, blank=True)
     signed_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+", null=True, blank=True)
     signer_name = models.CharField(max_length=320, blank=True)  # as it was on the day
     signature_meaning = models.TextField(blank=True)
     signed_at = models.DateTimeField(null=True, blank=True)
     signed_pdf = models.FileField(upload_to="reports", blank=True)
     signed_sha256 = models.CharField(max_length=64, blank=True)
+    signed_bundle = models.FileField(upload_to="reports", blank=True)
+    signed_bundle_sha256 = models.CharField(max_length=64, blank=True)
 
     objects = LightManager()
 
@@ -100,6 +115,11 @@ class Report(Outcome):
 
     def __str__(self) -> str:
         return f"{self.names['device']}, version {self.version}"
+
+    def save(self, *args: Any, **options: Any) -> None:
+        if not self._state.adding and not self.unfrozen.issuperset(options.get("update_fields") or ["all"]):
+            raise TypeError("A report never changes. Draft a new version.")
+        super().save(*args, **options)
 
     def get_absolute_url(self) -> str:
         return reverse("report", args=[self.pk])
@@ -120,3 +140,11 @@ class Report(Outcome):
     @property
     def pdf_sha256(self) -> str:
         return self.signed_sha256 if self.is_signed else self.draft_sha256
+
+    @property
+    def bundle(self) -> models.fields.files.FieldFile:
+        return self.signed_bundle if self.is_signed else self.draft_bundle
+
+    @property
+    def bundle_sha256(self) -> str:
+        return self.signed_bundle_sha256 if self.is_signed else self.draft_bundle_sha256

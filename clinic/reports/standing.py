@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from enum import Enum
 
+from clinic.jobs.models import State
 from clinic.reports.freshness import catch_up, pending_analyses
 from clinic.reports.models import Evaluation, Report
 from clinic.studies.models import Device, Study
@@ -13,6 +14,8 @@ class Status(Enum):
     STOPPED = "Not computed", "failed"
     NO_READINGS = "No readings", ""
     PWV_ONLY = "PWV only", "info"
+    PRESSURE_ONLY = "Pressure only", "info"
+    UNFIT = "Data do not fit", "warning"
     NOTHING_SCORED = "Nothing scored", "warning"
     PASS = "Pass", "pass"
     FAIL = "Fail", "fail"
@@ -49,11 +52,12 @@ class ReportStanding:
     report: Report
     live: DeviceStanding
     replaced: bool  # a later version exists
+    replaced_by_signed: bool
 
     @property
     def is_superseded(self) -> bool:
         changed = self.live.is_current and self.live.evaluation.inputs_sha256 != self.report.inputs_sha256
-        return changed or (self.replaced and not self.report.is_signed)
+        return changed or (self.replaced and not self.report.is_signed) or self.replaced_by_signed
 
     @property
     def is_unchecked(self) -> bool:
@@ -82,8 +86,14 @@ def report_standings(study: Study, devices: dict[int, DeviceStanding], *, drafts
     """Newest first."""
     reports = list(Report.objects.filter(device__study=study, device__in=devices).select_related("drafted_by"))
     latest = {report.device_id: report.version for report in reversed(reports)}
+    signed = {report.device_id: report.version for report in reversed(reports) if report.is_signed}
     return [
-        ReportStanding(report, devices[report.device_id], report.version < latest[report.device_id])
+        ReportStanding(
+            report,
+            devices[report.device_id],
+            replaced=report.version < latest[report.device_id],
+            replaced_by_signed=report.version < signed.get(report.device_id, 0),
+        )
         for report in reports
         if drafts or report.is_signed
     ]
@@ -92,10 +102,10 @@ def report_standings(study: Study, devices: dict[int, DeviceStanding], *, drafts
 def _status(evaluation: Evaluation, analysing: bool) -> Status:
     if analysing or evaluation.is_pending:
         return Status.UPDATING
-    if evaluation.has_stopped:
+    if evaluation.state == State.FAILED or (evaluation.has_stopped and not evaluation.misfit):
         return Status.STOPPED
     if not evaluation.readings:
         return Status.NO_READINGS
-    if evaluation.pwv_only:
-        return Status.PWV_ONLY
+    if evaluation.misfit:
+        return Status[evaluation.misfit.upper()]
     return Status[evaluation.verdict.upper()] if evaluation.pairs else Status.NOTHING_SCORED

@@ -11,8 +11,7 @@ from clinic.reports.bundle import differences, layout
 from clinic.reports.bundle.tables import TABLES, to_records
 from clinic.spreadsheets import read_csv, read_xlsx
 from estimation.errors import InputError
-from validation import PROTOCOLS, Dataset, evaluate, serialise
-from validation.protocols.protocol import Unfit
+from validation import PROTOCOLS, Dataset, Unfit, evaluate, serialise
 from validation.readings import Settings
 
 Check = Literal["checksums", "data", "workbook", "figures"]

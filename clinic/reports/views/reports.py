@@ -1,20 +1,16 @@
-import hashlib
 from functools import partial
-from io import BytesIO
 
 from django import forms
-from django.contrib import messages
 from django.core.exceptions import PermissionDenied
-from django.http import FileResponse, HttpRequest, HttpResponse, HttpResponseBase
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
-from django.utils.text import slugify
 from django.views.decorators.debug import sensitive_post_parameters
 
-from clinic.audit import trail
 from clinic.forms import Page, bind, form_page
 from clinic.reports import actions
 from clinic.reports.models import Report
+from clinic.reports.outline import topics
 from clinic.reports.standing import device_standings, report_standings
 from clinic.studies.access import Right, actor, fetch, rights_of
 from clinic.studies.models import Device, Study
@@ -30,7 +26,7 @@ def _sees_drafts(request: HttpRequest, study: Study) -> bool:
     return Right.DRAFT in rights_of(actor(request), study)
 
 
-def _readable(request: HttpRequest, pk: int) -> Report:
+def readable(request: HttpRequest, pk: int) -> Report:
     report = fetch(request, Report.objects.all(), pk, Right.DASHBOARD)
     if not report.is_signed and not _sees_drafts(request, report.study):
         raise PermissionDenied
@@ -53,10 +49,20 @@ def index(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def detail(request: HttpRequest, pk: int) -> HttpResponse:
-    report = _readable(request, pk)
+    report = readable(request, pk)
     standings = report_standings(report.study, device_standings(report.study), drafts=True)
     standing = next(each for each in standings if each.report == report)
-    context = {"standing": standing, "report": standing.report, "result": report.load_result(), "section": "reports"}
+    result = report.load_result()
+    visible = [each for each in standings if each.report.is_signed or _sees_drafts(request, report.study)]
+    context = {
+        "standing": standing,
+        "report": standing.report,
+        "result": result,
+        "topics": topics(result),
+        "interim": report.names.get("interim"),
+        "versions": [each for each in visible if each.report.device_id == report.device_id],
+        "section": "reports",
+    }
     return render(request, "reports/report.html", context)
 
 
@@ -95,35 +101,3 @@ def retry(request: HttpRequest, pk: int) -> HttpResponse:
     report = fetch(request, Report.objects.all(), pk, Right.DRAFT)
     page = Page("Make the PDF again", "Try again", report.get_absolute_url(), section="reports")
     return form_page(request, bind(forms.Form, request), page, partial(actions.retry, job=report, by=actor(request)))
-
-
-def pdf(request: HttpRequest, pk: int) -> HttpResponseBase:
-    report = _readable(request, pk)
-    if not report.pdf:
-        messages.warning(request, "The PDF is not ready yet.")
-        return redirect(report)
-    content = _verified_pdf(report)
-    if content is None:
-        messages.error(
-            request,
-            "The stored PDF is missing or does not match its checksum, so it was not sent. "
-            "Ask the site’s administrator to restore it from a backup.",
-        )
-        return redirect(report)
-    details = {"signed": report.is_signed, "sha256": report.pdf_sha256}
-    trail.log("downloaded", report, study=report.study, by=actor(request), new=details)
-    return FileResponse(BytesIO(content), as_attachment=True, filename=_file_name(report))
-
-
-def _verified_pdf(report: Report) -> bytes | None:
-    try:
-        with report.pdf.open("rb") as file:
-            content = file.read()
-    except FileNotFoundError:
-        return None
-    return content if hashlib.sha256(content).hexdigest() == report.pdf_sha256 else None
-
-
-def _file_name(report: Report) -> str:
-    device = slugify(report.names["device"], allow_unicode=True)[:50].strip("-") or "device"
-    return f"{device}-report-v{report.version}-{'signed' if report.is_signed else 'draft'}.pdf"

@@ -1,17 +1,22 @@
 import csv
 import json
 import re
+from datetime import timedelta
+from unittest.mock import Mock
 
 import pytest
 from django.template import Context, Template
 from django.urls import reverse
 
+from clinic.jobs.queue import requeue
 from clinic.jobs.runner import run_queued
+from clinic.recordings.models import Analysis, DopplerMeasurement
 from clinic.reports.charts import Axis, Chart, Series
 from clinic.reports.models import Evaluation
 from clinic.studies import actions
-from clinic.studies.models import CuffReference, DeviceEstimate, Session, Subject
+from clinic.studies.models import CuffReference, Device, DeviceEstimate, Session, Study, Subject
 from tests.support import NOON
+from validation import PROTOCOLS, Unfit
 
 
 @pytest.fixture
@@ -38,10 +43,83 @@ def test_bland_and_altmans_machine_fails_with_the_known_figures(reference_data, 
     assert page.index("<h2>Fail</h2>") < page.index("Requirements") < page.index("Bland–Altman plot")
 
 
-def test_each_measure_has_three_charts(scored, sponsor, dashboard):
-    figures = re.findall(r'<script type="application/json">(.*?)</script>', dashboard(sponsor).text)
-    assert len(figures) == 9
-    assert json.loads(figures[0])["data"][0]["y"] == [4]
+def plotted(page):
+    return [json.loads(each) for each in re.findall(r'<script type="application/json">(.*?)</script>', page)]
+
+
+def test_a_point_leads_staff_to_its_reading_and_reference(scored, reading, reference, clinician, dashboard, signed_in):
+    points = plotted(dashboard(clinician).text)[0]["data"][0]
+    assert points["y"] == [4]
+    response = signed_in(clinician).get(points["customdata"][0], follow=True)
+    assert response.redirect_chain[0][0] == f"{reading.session.get_absolute_url()}#reading-{reading.pk}"
+    assert f'#reference-{reference.pk}">120/80 mmHg' in response.text
+
+
+def test_a_computed_estimate_leads_to_its_analysis(scored, session, reading, clinician, signed_in):
+    doppler = DopplerMeasurement.objects.create(session=session, taken_at=NOON)
+    analysis = Analysis.objects.create(session=session, doppler=doppler, kind="device", state="done")
+    DeviceEstimate.objects.update(analysis=analysis)
+    response = signed_in(clinician).get(reverse("reading-point", args=[reading.pk]))
+    assert response.url == f"{analysis.get_absolute_url()}?page=1#reading-{reading.pk}"
+
+
+@pytest.mark.parametrize("protocol", PROTOCOLS)
+def test_no_subject_code_or_link_reaches_a_sponsor(study, device, coordinator, sponsor, signed_in, protocol):
+    Study.objects.update(protocol=protocol)
+    Device.objects.update(cuffless=True, change_interval_s=60, stability_period_h=1)
+    for number in range(4):
+        session = Session.objects.create(subject=Subject.objects.create(study=study, code=f"Secret{number}"))
+        for step in range(5):
+            at = {"session": session, "taken_at": NOON + timedelta(seconds=40 * step), "pwv_m_s": 7 + step}
+            sbp = 120 + 5 * step * number
+            heard = {"obs1_sbp": sbp, "obs1_dbp": 80, "obs2_sbp": sbp + 2 * number, "obs2_dbp": 80}
+            CuffReference.objects.create(step=f"R{step}", **heard, **at)
+            DeviceEstimate.objects.create(device=device, step=f"T{step}", sbp=124, dbp=79, **at)
+    run_queued()
+    assert Evaluation.objects.get().state != "failed"
+    for route in ("dashboard", "side-by-side"):
+        page = signed_in(sponsor).get(reverse(route, args=[study.pk])).text
+        assert not re.findall(r".{0,40}(?:Secret|/point/|/subjects/|/sessions/).{0,40}", page)
+
+
+def test_results_are_interim_while_the_study_recruits(study, scored, coordinator, sponsor, dashboard):
+    assert "Interim" in dashboard(sponsor).text
+    actions.correct_study(study=study, recruiting=False, reason="Complete", by=coordinator)
+    run_queued()
+    assert "Interim" not in dashboard(sponsor).text
+
+
+def test_devices_stand_side_by_side_with_the_baseline(study, scored, session, coordinator, sponsor, signed_in):
+    watch = actions.add_device(study=study, name="Watch", cuffless=True, by=coordinator)
+    calibration = {"calibration_sbp": 111, "calibration_dbp": 70}
+    DeviceEstimate.objects.create(session=session, device=watch, taken_at=NOON, sbp=127, dbp=80, **calibration)
+    run_queued()
+    comparison = signed_in(sponsor).get(reverse("side-by-side", args=[study.pk])).context["comparison"]
+    table = comparison.tables[0]
+    assert [row[table.columns.index("Mean error")] for row in table.rows] == ["4.0", "7.0", "−9.0"]
+
+
+def test_data_that_do_not_fit_end_the_evaluation_with_the_reason(scored, sponsor, dashboard, monkeypatch):
+    monkeypatch.setattr("clinic.reports.evaluating.evaluate", Mock(side_effect=Unfit("No reading has a step.")))
+    requeue(scored.evaluation)
+    run_queued()
+    assert Evaluation.objects.values_list("state", "reason", "result").get() == (
+        "no_result",
+        "No reading has a step.",
+        None,
+    )
+    assert "No reading has a step." in dashboard(sponsor).text
+
+
+def test_artery_judges_pwv_and_not_pressure(study, scored, reading, reference, coordinator, dashboard):
+    why = {"reason": "PWV study", "by": coordinator}
+    actions.correct_study(study=study, protocol="artery2010", **why)
+    run_queued()
+    assert "No PWV verdict" in dashboard(coordinator).text
+    actions.correct_reference(reference=reference, pwv_m_s=7, **why)
+    actions.correct_device_reading(reading=reading, pwv_m_s=7.5, **why)
+    run_queued()
+    assert plotted(dashboard(coordinator).text)[0]["data"][0]["y"] == [0.5]
 
 
 def test_an_updating_result_is_hidden_and_polled_for(scored, reading, coordinator, dashboard):

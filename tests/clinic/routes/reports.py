@@ -22,6 +22,8 @@ def signed(get):
 
 ROUTES = [
     Route("dashboard", lambda get: draft(get).study, MEMBERS),
+    Route("side-by-side", lambda get: draft(get).study, MEMBERS),
+    Route("reading-point", fixture("reading"), STAFF),
     Route("evaluation-retry", lambda get: get("device").evaluation, STAFF),
     Route("reports", lambda get: signed(get).study, MEMBERS),
     Route("report-draft", fixture("device"), STAFF),
@@ -29,6 +31,8 @@ ROUTES = [
     Route("report", signed, MEMBERS),
     Route("report-pdf", draft, STAFF),
     Route("report-pdf", signed, MEMBERS),
+    Route("report-bundle", draft, STAFF),
+    Route("report-bundle", signed, MEMBERS),
     Route("report-sign", draft, CLINICIAN),
     Route("report-retry", draft, STAFF),
 ]
