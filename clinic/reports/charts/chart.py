@@ -10,6 +10,7 @@ ACCENT = "#0f6674"
 INK = "#1b2a32"
 MUTED = "#5b6b73"
 GRID = "#e3e8eb"
+RULE = "#9aa7ad"
 MOST_POINTS_DRAWN = 1500  # in print, more than these are drawn by density
 
 X = float | date  # a datetime is drawn at its own wall-clock time

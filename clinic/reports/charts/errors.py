@@ -75,14 +75,14 @@ def against_arm(accuracy: Accuracy, links: Sequence[str], *, iso: bool) -> Chart
     return replace(
         chart,
         title=f"{accuracy.label}: error against arm circumference",
-        description=f"{counted(len(points), 'pair')} with a recorded arm circumference. {chart.description}",
+        description=f"{counted(len(points), 'pair')} with a measured arm. {chart.description}",
         kind="arm",
     )
 
 
 def _error_chart(accuracy: Accuracy, x: Axis, points: Sequence[Point], links: Sequence[str], iso: bool) -> Chart:
     """With ISO's fixed axes, a point beyond them is drawn on the edge, in a shape of its own."""
-    y, description = error_axis(accuracy), "A larger dot stands for several pairs."
+    y, description = error_axis(accuracy), "Larger dots are several pairs."
     series = [scatter("Pairs", points, links)]
     if iso:
         y = replace(y, range=ISO_ERRORS_MMHG, rules=ISO_RULES_MMHG)

@@ -6,7 +6,7 @@ from datetime import date, datetime
 from html import escape
 from typing import Any
 
-from clinic.reports.charts.chart import GRID, INK, MOST_POINTS_DRAWN, MUTED, Axis, Chart, Series, X, growth
+from clinic.reports.charts.chart import GRID, INK, MOST_POINTS_DRAWN, MUTED, RULE, Axis, Chart, Series, X, growth
 
 MODES = {"markers": "markers", "line": "lines", "line+markers": "lines+markers", "steps": "lines"}
 DATED_AXIS = {
@@ -125,7 +125,7 @@ def _shapes(chart: Chart) -> list[dict[str, Any]]:
     across = {"xref": "paper", "x0": 0, "x1": 1}
     shaded = {"type": "rect", "opacity": 0.09, "line": {"width": 0}, "layer": "below", **across}
     shapes = [{**shaded, "y0": band.low, "y1": band.high, "fillcolor": band.colour} for band in chart.bands]
-    fine = {"type": "line", "line": {"color": MUTED, "width": 0.5}, "layer": "below", **across}
+    fine = {"type": "line", "line": {"color": RULE, "width": 0.7}, "layer": "below", **across}
     shapes += [{**fine, "y0": rule, "y1": rule} for rule in chart.y.rules]
     for line in chart.lines:
         upright = {"yref": "paper", "y0": 0, "y1": 1, "x0": line.value, "x1": line.value}

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from html import escape
 
 from clinic.reports.charts import marks
-from clinic.reports.charts.chart import GRID, MUTED, Chart, Series
+from clinic.reports.charts.chart import GRID, MUTED, RULE, Chart, Series
 from clinic.reports.charts.scale import Scale, fit, numbers
 
 LETTER_PT = 3.9  # the mean width of a letter in a label
@@ -103,7 +103,7 @@ def _upright(at_pt: float, y: Scale) -> str:
 def _frame(chart: Chart, x: Scale, y: Scale) -> Iterator[str]:
     grid = [*(_upright(x(tick), y) for tick in x.ticks), *(_level(y(tick), x) for tick in y.ticks if not chart.y.rules)]
     yield marks.stroke("".join(grid), GRID, 0.5)
-    yield marks.stroke("".join(_level(y(rule), x) for rule in chart.y.rules), MUTED, 0.35)
+    yield marks.stroke("".join(_level(y(rule), x) for rule in chart.y.rules), RULE, 0.4)
     for band in chart.bands:
         low, high = y(y.clamp(band.low)), y(y.clamp(band.high))
         yield marks.fill(f"{_level(low, x)}V{high:.1f}H{x.start_pt:.1f}z", band.colour, 0.13)

@@ -19,6 +19,7 @@ OUTLINES: dict[Marker, str] = {
     "cross": "m-2.4 0h4.8m-2.4-2.4v4.8",
 }
 CELL_PT = 2.2
+NARROW_PT = 250  # a plot narrower than this has smaller dots
 LAYERS = 4  # dots in one path do not darken each other, so they are dealt into several
 
 
@@ -59,7 +60,10 @@ def series_marks(series: Series, x: Scale, y: Scale) -> str:
         return drawn
     if series.hollow or series.marker != "circle":
         return drawn + _markers(series, places)
-    return drawn + (_crowd if len(places) > MOST_POINTS_DRAWN else _dots)(series, places)
+    if len(places) > MOST_POINTS_DRAWN:
+        return drawn + _crowd(series, places)
+    narrow = x.end_pt - x.start_pt < NARROW_PT
+    return drawn + _dots(series, places, series.marker_size_px * (0.36 if narrow else 0.5))
 
 
 def _markers(series: Series, places: Sequence[Place]) -> str:
@@ -68,13 +72,12 @@ def _markers(series: Series, places: Sequence[Place]) -> str:
     return fill(path, "#fff" if series.hollow else series.colour) + stroke(path, series.colour, 0.7)
 
 
-def _dots(series: Series, places: Sequence[Place]) -> str:
+def _dots(series: Series, places: Sequence[Place], size_pt: float) -> str:
     """Points that coincide make one larger dot."""
     layers: dict[tuple[float, int], list[Place]] = defaultdict(list)
     counts = Counter((round(left, 2), round(top, 2)) for left, top in places)
     for index, (place, count) in enumerate(counts.items()):
         layers[growth(count), index % LAYERS if count == 1 else 0].append(place)
-    size_pt = series.marker_size_px * 0.52
     return "".join(_specks(dots, series.colour, size_pt * grown, series.opacity) for (grown, _), dots in layers.items())
 
 

@@ -7,7 +7,7 @@ from math import ceil, floor, log10
 
 from clinic.reports.charts.chart import Axis, X
 
-NUMBER_GAP_PT, DATE_GAP_PT = 22, 54  # the least room between ticks
+UPRIGHT_GAP_PT, LEVEL_GAP_PT, DATE_GAP_PT = 17, 30, 54  # the least room between ticks
 PARTS_OF_A_DAY = tuple(minutes / 1440 for minutes in (1, 5, 15, 30, 60, 180, 360, 720, 1440))
 MARGIN = 0.04
 EPOCH = datetime(2000, 1, 1)
@@ -54,7 +54,7 @@ def fit(axis: Axis, values: Sequence[float], start_pt: float, end_pt: float) -> 
         low, high = min(values, default=0), max(values, default=0)
         margin = MARGIN * (high - low) or 1
         low, high = 0 if axis.whole_numbers and low == 0 else low - margin, high + margin
-    gap_pt = DATE_GAP_PT if axis.dated else NUMBER_GAP_PT
+    gap_pt = DATE_GAP_PT if axis.dated else UPRIGHT_GAP_PT if end_pt < start_pt else LEVEL_GAP_PT
     least = max((high - low) * gap_pt / abs(end_pt - start_pt), 1 if axis.whole_numbers else 0)
     power = 10.0 ** floor(log10(least))
     steps = PARTS_OF_A_DAY if axis.dated and least < 1 else [factor * power for factor in (1, 2, 5, 10)]

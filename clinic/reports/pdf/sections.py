@@ -1,17 +1,22 @@
 """The numbered sections that follow page one, in the order in which they are printed."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import count
 
 from clinic.reports.charts import Chart, draw, result_charts
 from clinic.reports.pdf.document import Document
-from clinic.reports.pdf.tables import PrintedTable, excluded_subjects, printed_table
-from validation.result import Requirement, Result, Table
+from clinic.reports.pdf.tables import (
+    PrintedTable,
+    RequirementTable,
+    excluded_subjects,
+    printed_table,
+    requirement_table,
+)
+from validation.result import Result, Table
 from validation.result import Section as TableSection
 
-WIDE_PT, HALF_PT, SQUARE_PT = (493, 176), (238, 140), (238, 200)
+WIDE_PT, HALF_PT, SQUARE_PT = (493, 182), (238, 140), (238, 180)
 PLOT_ORDER = ("bland-altman", "arm", "identity")
 SIMULATED = "The data are simulated. They say nothing about any real device or person."
 INTERIM = "The study is still recruiting, so every figure is interim and the verdict may change."
@@ -31,7 +36,7 @@ class Section:
     paragraphs: Sequence[str] = ()
     facts: Sequence[tuple[str, str]] = ()
     items: Sequence[str] = ()
-    topics: Sequence[tuple[str, Sequence[Requirement]]] = ()
+    requirements: RequirementTable | None = None
     tables: Sequence[PrintedTable] = ()
     figure_rows: Sequence[Sequence[Figure]] = ()
     number: str = ""
@@ -42,7 +47,7 @@ def sections(document: Document) -> list[Section]:
     result = document.result
     wanted = [
         Section("study", "Study, device and reference", facts=_facts(document)),
-        Section("requirements", "Requirements", result.notes, topics=_topics(result.requirements)),
+        Section("requirements", "Requirements", result.notes, requirements=requirement_table(result.requirements)),
         *_findings(result),
         _deviations(document),
         _changes(document),
@@ -69,13 +74,6 @@ def _facts(document: Document) -> list[tuple[str, str]]:
     ]
 
 
-def _topics(requirements: Sequence[Requirement]) -> list[tuple[str, Sequence[Requirement]]]:
-    topics = defaultdict(list)
-    for each in requirements:
-        topics[each.topic or ("Accuracy" if each.accuracy else "Sample")].append(each)
-    return list(topics.items())
-
-
 def _findings(result: Result) -> Iterator[Section]:
     charts, numbers = result_charts(result), count(1)
     yield _tabled(result, "flow", "Subject flow", "Nothing was recorded.")
@@ -88,7 +86,7 @@ def _findings(result: Result) -> Iterator[Section]:
         rows = _figure_rows([chart for chart in charts if chart.kind == "change"], numbers)
         compared = _tabled(result, "baseline", "Comparison with no sensor", "")
         yield replace(compared, paragraphs=[result.baseline.conclusion], figure_rows=rows)
-    if plots := [chart for chart in charts if chart.kind != "change"]:
+    if plots := [chart for chart in charts if _among_plots(chart, result)]:
         plots.sort(key=lambda chart: PLOT_ORDER.index(chart.kind) if chart.kind in PLOT_ORDER else len(PLOT_ORDER))
         yield Section("plots", "Plots", figure_rows=_figure_rows(plots, numbers))
     yield _tabled(result, "subgroups", "Subgroups", "Nothing was recorded that divides the subjects into groups.")
@@ -97,6 +95,13 @@ def _findings(result: Result) -> Iterator[Section]:
         yield Section("excluded", excluded.title, tables=_printed([excluded], excluded.title))
     else:
         yield Section("excluded", "Excluded subjects", ["No subject was excluded."])
+
+
+def _among_plots(chart: Chart, result: Result) -> bool:
+    """A MAP that only follows from SBP and DBP earns one plot."""
+    if chart.measure == "map" and result.map and result.map.derived_pairs == result.map.pairs:
+        return chart.kind == "bland-altman"
+    return chart.kind != "change"
 
 
 def _tabled(result: Result, key: TableSection, title: str, when_empty: str) -> Section:
@@ -126,11 +131,14 @@ def _figure_rows(charts: Sequence[Chart], numbers: Iterator[int]) -> list[list[F
 
 def _deviations(document: Document) -> Section:
     title = "Deviations from the protocol"
-    tables = _printed(document.result.tables_in("deviations"), title)
+    found = document.result.tables_in("deviations")
+    tables = [
+        printed_table(replace(each, title="Found in the data") if each.key == "deviations" else each) for each in found
+    ]
     typed = _typed(document.deviations)
-    paragraphs = ["The study’s coordinator reports:", *typed] if typed else ["The study’s coordinator stated none."]
-    if not tables:
-        paragraphs.append("The software’s checks of the readings found none.")
+    paragraphs = (
+        ["The study’s coordinator reports:", *typed] if typed else ["The study’s coordinator entered no deviations."]
+    )
     return Section("deviations", title, paragraphs, tables=tables)
 
 

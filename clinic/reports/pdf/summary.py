@@ -1,9 +1,11 @@
 """Page one, at each of the densities that are tried until it fits its page."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from clinic.reports.pdf.document import Document
+from clinic.reports.pdf.tables import RequirementTable, by_topic, requirement_table
 from clinic.reports.pdf.text import shortened
 from validation.result import Requirement
 from validation.rounding import counted
@@ -24,7 +26,7 @@ class Room:
 
 
 ROOMS = (
-    Room("roomy", 14, 8, 4, 200, 600),
+    Room("roomy", 24, 8, 4, 200, 600),
     Room("close", 24, 6, 3, 200, 400),
     Room("tight", 24, 4, 2, 200, 300),
     Room("tight", 14, 3, 1, 200, 240),
@@ -39,13 +41,15 @@ class Summary:
     long_name: bool
     facts: tuple[tuple[str, str], ...]
     headline: str
-    criteria: tuple[Requirement, ...]
+    criteria: RequirementTable | None
     more_criteria: str
+    tallies: tuple[tuple[str, str], ...]  # of the other requirements, by topic
     obstacles: tuple[str, ...]
     more_obstacles: str
     baseline: str
     notes: tuple[str, ...]
     more_notes: str
+    limitations: str
 
 
 def summaries(document: Document, facts: Sequence[tuple[str, str]]) -> Iterator[Summary]:
@@ -66,11 +70,22 @@ def summaries(document: Document, facts: Sequence[tuple[str, str]]) -> Iterator[
             long_name=len(document.device_name) > 60,
             facts=tuple((name, shortened(value, room.name_length + 40)) for name, value in facts if value),
             headline=shortened(result.headline, room.sentence_length),
-            criteria=tuple(criteria[index] for index in sorted(by_severity[: room.criteria])),
+            criteria=requirement_table([criteria[index] for index in sorted(by_severity[: room.criteria])]),
             more_criteria=f"{len(left_out):,} more, {met:,} of them met" if left_out else "",
+            tallies=_tallies([each for each in result.requirements if not each.accuracy]),
             obstacles=tuple(shortened(each, room.sentence_length) for each in obstacles[: room.obstacles]),
             more_obstacles=f"{len(obstacles) - room.obstacles:,} more" if obstacles[room.obstacles :] else "",
             baseline=baseline,
+            limitations=" ".join(dict.fromkeys(result.limitations[:1] + result.limitations[-1:])),
             notes=tuple(shortened(each, room.sentence_length) for each in notes[: room.notes]),
             more_notes=counted(len(notes) - room.notes, "more note") if notes[room.notes :] else "",
         )
+
+
+def _tallies(requirements: Sequence[Requirement]) -> tuple[tuple[str, str], ...]:
+    tallies = []
+    for topic, members in by_topic(requirements).items():
+        counts = Counter(each.status for each in members)
+        unknown = f", {counts['unknown']} unknown" if counts["unknown"] else ""
+        tallies.append((topic, f"{counts['met']} of {len(members)} met{unknown}"))
+    return tuple(tallies)

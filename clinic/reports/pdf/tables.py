@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from validation.result import Exclusion, Table
+from validation.result import Exclusion, Requirement, Table
 from validation.rounding import counted
 
 MOST_ROWS = 100
@@ -13,6 +13,7 @@ MOST_ROWS_KEPT_TOGETHER = 7
 LONGEST_FIGURE = 26  # characters; a column with a longer cell holds prose
 LETTERS_ACROSS = 104
 PADDING_LETTERS = 3
+STATUS_LETTERS, LIMIT_LETTERS = 9, 21
 ALL_IN_BUNDLE = "The evidence bundle has them all."
 
 
@@ -32,21 +33,49 @@ class PrintedTable:
     together: bool
 
 
+@dataclass(frozen=True, slots=True)
+class RequirementTable:
+    columns: tuple[Column, ...]
+    topics: tuple[tuple[str, Sequence[Requirement]], ...]  # a lone topic has no heading
+
+
+def by_topic(requirements: Sequence[Requirement]) -> dict[str, list[Requirement]]:
+    topics = defaultdict(list)
+    for each in requirements:
+        topics[each.topic or ("Accuracy" if each.accuracy else "Sample")].append(each)
+    return topics
+
+
+def requirement_table(requirements: Sequence[Requirement]) -> RequirementTable | None:
+    if not requirements:
+        return None
+    topics = by_topic(requirements)
+    rows = [(each.name, each.required, each.observed) for each in requirements]
+    # The few longest cells wrap, so that the many need not.
+    usual = [max(sorted(map(len, column))[len(rows) * 4 // 5], LIMIT_LETTERS) for column in zip(*rows, strict=True)]
+    titles = ("Requirement", "Required", "Observed", "Status")
+    columns = _columns(titles, [*usual, STATUS_LETTERS], [True, True, True, False])
+    return RequirementTable(columns, tuple((topic if len(topics) > 1 else "", each) for topic, each in topics.items()))
+
+
 def printed_table(table: Table) -> PrintedTable:
     rows, note = table.rows[:MOST_ROWS], table.note
     if len(table.rows) > MOST_ROWS:
         note = f"These are the first {MOST_ROWS} of {len(table.rows):,} rows. {ALL_IN_BUNDLE} {note}"
     longest = [max((len(row[index]) for row in rows), default=0) for index in range(len(table.columns))]
     prose = [index == 0 or length > LONGEST_FIGURE for index, length in enumerate(longest)]
-    widths = _widths(table.columns, longest, prose)
-    percents = (f"{100 * width / sum(widths):.1f}" for width in widths)
     return PrintedTable(
         table.title,
-        tuple(map(Column, table.columns, percents, prose)),
+        _columns(table.columns, longest, prose),
         tuple(tuple(zip(row, prose, strict=True)) for row in rows),
         note,
         together=sum(1 + sum(map(len, row)) // LETTERS_ACROSS for row in rows) <= MOST_ROWS_KEPT_TOGETHER,
     )
+
+
+def _columns(titles: Sequence[str], longest: Sequence[int], prose: Sequence[bool]) -> tuple[Column, ...]:
+    widths = _widths(titles, longest, prose)
+    return tuple(map(Column, titles, (f"{100 * width / sum(widths):.1f}" for width in widths), prose))
 
 
 def _widths(titles: Sequence[str], longest: Sequence[int], prose: Sequence[bool]) -> list[float]:

@@ -66,7 +66,7 @@ def test_the_contents_and_the_bookmarks_give_each_sections_page(draft):
     for entry in sections:
         page, title = pdf.get_destination_page_number(entry), " ".join(entry.title.split())
         assert title in texts[page]
-        assert re.search(rf"{title}[ .]+{page + 1}\b", texts[1])
+        assert re.search(rf"{title} {page + 1}\b", texts[1])
 
 
 def test_the_file_is_pdf_a_with_embedded_fonts_and_no_bitmaps(draft):
