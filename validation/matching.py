@@ -3,6 +3,7 @@
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import lru_cache
 from math import inf
 
 from validation.readings import DeviceReading, Reference
@@ -14,6 +15,7 @@ AT_CALIBRATION = "Taken with a calibration reading"
 OBSERVER_LIMIT_MMHG = 4
 
 
+@lru_cache(maxsize=256)
 def step_number(step: str) -> int | None:
     """2 for R2 or T2; None where the text is not a step."""
     step = step.strip().upper()

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 from validation.matching import observers_disagree, step_number
@@ -19,7 +20,7 @@ CODES_NAMED = 5
 Record = Reference | DeviceReading
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Sitting:
     """A subject's scored pairs, and all the steps of their session that were not voided."""
 
@@ -32,14 +33,14 @@ class Sitting:
     def in_sequence(self) -> bool:
         return self.scored[0].in_sequence
 
-    @property
+    @cached_property
     def entry(self) -> Reference | None:
         """The last R0 on which the observers agree; failing that, the last R0."""
         taken = [each for each in self.references if step_number(each.step) == 0]
         agreed = [each for each in taken if not observers_disagree(each)]
         return (agreed or taken)[-1] if taken else None
 
-    @property
+    @cached_property
     def gaps_s(self) -> list[float | None]:
         """From each entry or scored reading to the next in the protocol's order; None where a time is missing."""
         entry_readings = [each for each in self.readings if step_number(each.step) == 0]

@@ -6,7 +6,8 @@ import pytest
 from tests.sequential_studies import joined, visit
 from validation import PROTOCOLS, evaluate
 from validation.protocols import quotas
-from validation.readings import Dataset
+from validation.protocols.protocol import Unfit
+from validation.readings import Dataset, DeviceReading
 
 each_protocol = pytest.mark.parametrize("protocol", ["iso81060-2", "bhs1993", "esh-ip2010"])
 
@@ -54,6 +55,12 @@ def test_a_study_without_dbp_is_incomplete(protocol):
     dataset = joined([visit("a"), visit("b")])
     result = evaluate(replace(dataset, readings=tuple(replace(each, dbp=None) for each in dataset.readings)), protocol)
     assert (result.verdict, result.pair_count) == ("incomplete", 6)
+
+
+@each_protocol
+def test_readings_of_pwv_alone_are_refused_with_what_is_missing(protocol):
+    with pytest.raises(Unfit, match="needs the device’s SBP and DBP"):
+        evaluate(Dataset((), (), (DeviceReading("d", "a", pwv_m_s=7),)), protocol)
 
 
 def test_a_constant_offset_moves_the_mean_and_not_the_sds():
