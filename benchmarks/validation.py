@@ -69,9 +69,8 @@ def growth(name: str, dataset: Dataset) -> bool:
     spells_s = [(seconds_each(large, 1), seconds_each(small, GROWTH)) for _ in range(5)]
     time_ratio = median(large_s / small_s for large_s, small_s in spells_s)
     memory_ratio = peak_bytes(large) / peak_bytes(small)
-    print(
-        f"{name:42}{min(spells_s)[0]:6.2f} s, {time_ratio:.1f} × the time and {memory_ratio:.1f} × the memory of a tenth"
-    )
+    ratios = f"{time_ratio:.1f} × the time and {memory_ratio:.1f} × the memory of a tenth"
+    print(f"{name:42}{min(spells_s)[0]:6.2f} s, {ratios}")
     return max(time_ratio, memory_ratio) <= MOST_GROWTH
 
 

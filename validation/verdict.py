@@ -7,7 +7,8 @@ from validation.result import Requirement, Verdict
 from validation.rounding import counted, listed
 
 NAMED_IN_HEADLINE = 3
-MOST_OBSTACLES = 8
+MOST_MISSED, MOST_UNMET, MOST_UNKNOWN = 6, 4, 3  # sentences, beyond which requirements are told together
+LACK_OPENINGS = ("no ", "only ", "too few ", "fewer ")
 NO_PAIRS = "no device reading is paired with a validation reference"
 
 
@@ -36,26 +37,18 @@ def headline(requirements: Sequence[Requirement], subjects: int, pairs: int) -> 
     elif unmet:
         gaps.append(f"the study does not meet {len(unmet)} of its requirements")
     if unknown:
-        reason, *others = dict.fromkeys(each.observed for each in unknown)
-        plain = not others and reason.startswith(("no ", "only "))
+        reason, *others = dict.fromkeys(map(_lack, unknown))
+        plain = reason and not others
         gaps.append(f"it has {reason}" if plain else f"{counted(len(unknown), 'requirement')} cannot be checked")
     return f"{basis} there is no verdict yet: {', and '.join(gaps)}."
 
 
 def obstacles(requirements: Sequence[Requirement], pairs: int) -> tuple[str, ...]:
-    """A sentence for each requirement. While the list is too long, its largest topic is told in one sentence."""
+    """Missed criteria, then other unmet requirements, then what cannot be checked."""
     if not pairs:
         return (f"{NO_PAIRS.capitalize()}.",)
     missed, unmet, unknown = _shortfalls(requirements)
-    groups: dict[tuple[str, str], list[Requirement]] = defaultdict(list)
-    for kind, found in (("missed", missed), ("unmet", unmet), ("unknown", unknown)):
-        for each in found:
-            groups[kind, each.topic].append(each)
-    sentences = {key: _each(group) for key, group in groups.items()}
-    for key in sorted(groups, key=lambda key: (key[0] == "missed", -len(sentences[key]))):
-        if sum(map(len, sentences.values())) > MOST_OBSTACLES and len(sentences[key]) > 1:
-            sentences[key] = [_together(groups[key])]
-    return tuple(sentence for told in sentences.values() for sentence in told)
+    return *_unmet(missed, MOST_MISSED), *_unmet(unmet, MOST_UNMET), *_unknown(unknown)
 
 
 def _shortfalls(requirements: Sequence[Requirement]) -> tuple[list[Requirement], ...]:
@@ -67,25 +60,42 @@ def _shortfalls(requirements: Sequence[Requirement]) -> tuple[list[Requirement],
     )
 
 
-def _each(group: Sequence[Requirement]) -> list[str]:
-    if group[0].status == "unmet":
-        return [f"{each.name}: {each.observed} (required: {each.required})." for each in group]
-    by_reason = defaultdict(list)
-    for each in group:
-        by_reason[each.observed].append(each)
-    return [
-        f"{same[0].name if len(same) == 1 else counted(len(same), 'requirement')} cannot be checked: "
-        f"{_in_sentence(reason).rstrip('.')}."
-        for reason, same in by_reason.items()
-    ]
+def _unmet(requirements: Sequence[Requirement], most: int) -> list[str]:
+    """A sentence for each. While that is too many, the largest topic is told by its first requirement."""
+    topics = defaultdict(list)
+    for each in requirements:
+        topics[each.topic].append(f"{each.name}: {each.observed}; required: {each.required}")
+    for topic in sorted(topics, key=lambda topic: -len(topics[topic])):
+        first, *others = topics[topic]
+        if sum(map(len, topics.values())) > most and len(others) > 1:
+            under = f" under “{topic}”" if topic else ""
+            topics[topic] = [f"{first}; {len(others)} more requirements{under} are unmet"]
+    return [f"{sentence}." for sentences in topics.values() for sentence in sentences]
 
 
-def _together(group: Sequence[Requirement]) -> str:
-    first = group[0]
-    state = "are unmet" if first.status == "unmet" else "cannot be checked"
-    example = f"{first.observed}; required: {first.required}" if first.status == "unmet" else first.observed
-    topic = f"{first.topic}: " if first.topic else ""
-    return f"{topic}{len(group)} requirements {state}, among them {_in_sentence(first.name)} ({example})."
+def _unknown(requirements: Sequence[Requirement]) -> list[str]:
+    """A sentence for each of the lacks that hold up most requirements, and one for the rest."""
+    by_lack = defaultdict(list)
+    for each in requirements:
+        by_lack[_lack(each)].append(each)
+    lacks = sorted(filter(None, by_lack), key=lambda lack: -len(by_lack[lack]))
+    named = lacks if len(by_lack) <= MOST_UNKNOWN else lacks[: MOST_UNKNOWN - 1]
+    sentences = [f"{_named(by_lack[lack])} cannot be checked: the study has {lack}." for lack in named]
+    if rest := [each for each in requirements if _lack(each) not in named]:
+        sentences.append(f"{_named(rest)} cannot be checked from what is recorded.")
+    return sentences
+
+
+def _lack(requirement: Requirement) -> str:
+    """What the study lacks, where the observation says so in words and is not a count."""
+    return requirement.observed if requirement.observed.startswith(LACK_OPENINGS) else ""
+
+
+def _named(requirements: Sequence[Requirement]) -> str:
+    first, *others = requirements
+    if len(others) < 2:
+        return listed([first.name, *(_in_sentence(each.name) for each in others)])
+    return f"{first.name} and {len(others)} more requirements"
 
 
 def _in_sentence(name: str) -> str:

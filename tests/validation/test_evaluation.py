@@ -100,14 +100,20 @@ def test_a_verdict_that_rounding_decided_is_a_deviation():
 
 def test_obstacles_put_missed_criteria_first_and_a_pass_has_none():
     assert evaluate(study([0] * 255)).obstacles == ()
-    assert evaluate(study([6, 6, 6])).obstacles[0] == "SBP mean error: 6.0 mmHg (required: within ±5.0 mmHg)."
+    assert evaluate(study([6, 6, 6])).obstacles[0] == "SBP mean error: 6.0 mmHg; required: within ±5.0 mmHg."
 
 
 def test_twenty_five_unmet_requirements_make_one_short_headline_and_a_short_list(judged):
     quotas = [Requirement(f"Quota {n}", "at least 9", "1", "unmet", topic=f"Topic {n % 3}") for n in range(25)]
     result = judged(study([0, 0]), lambda evidence: Judgement(tuple(quotas)))
     assert result.headline.endswith("there is no verdict yet: the study does not meet 25 of its requirements.")
-    assert [each.split(" requirements")[0] for each in result.obstacles] == ["Topic 0: 9", "Topic 1: 8", "Topic 2: 8"]
+    assert len(result.obstacles) == 3
+    assert result.obstacles[0] == "Quota 0: 1; required: at least 9; 8 more requirements under “Topic 0” are unmet."
+
+
+def test_requirements_held_up_by_one_lack_are_one_obstacle():
+    expected = "DBP mean error and 2 more requirements cannot be checked: the study has no DBP pairs."
+    assert evaluate(study([0] * 255, [None] * 255)).obstacles == (expected,)
 
 
 def test_what_a_protocol_adds_reaches_the_result(judged):

@@ -41,7 +41,7 @@ def baseline_tables(baseline: Baseline | None, pairs: int) -> Iterator[Table]:
         yield Table("reference_changes", "How far the reference moved", columns, moved, note, "baseline")
     failed, attempts = baseline.attempts_without_estimate, baseline.attempts
     rows = (("Attempts", f"{attempts:,}", ""), ("Without an estimate", f"{failed:,}", printed_share(failed, attempts)))
-    note = "Void readings and excluded subjects are not counted."
+    note = "Void readings, and subjects whom the study withdrew or excluded, are not counted."
     yield Table("attempts", "Attempts without an estimate", ("Readings", "Number", "Share"), rows, note, "baseline")
 
 

@@ -9,7 +9,7 @@ from validation.matching import OBSERVER_LIMIT_MMHG
 from validation.protocols.protocol import Evidence
 from validation.readings import Reference, Subject
 from validation.result import Table
-from validation.rounding import denoised, printed, printed_mean_sd, printed_range, printed_share
+from validation.rounding import denoised, printed_mean_sd, printed_range, printed_share
 from validation.tables.bands import ARMS, LEVELS, NOT_RECORDED, SEXES, Bands
 
 MEASUREMENTS = {
