@@ -57,7 +57,7 @@ def draw(chart: Chart, width_pt: float, height_pt: float) -> Drawing:
     for line in chart.lines:
         path = _upright(x(line.value), y) if line.vertical else _level(y(line.value), x)
         if (x if line.vertical else y).holds(line.value):
-            shapes.append(marks.stroke(path, line.colour, 0.8, line.dash))
+            shapes.append(marks.stroke(path, line.colour, 1.1 if line.dash == "solid" else 0.8, line.dash))
     shapes += (marks.key(series, left + 5, row) for series, left, row in keys)
     labels = [Label(series.name, left + KEY_PT, row, "start") for series, left, row in keys]
     labels += [*_axis_labels(chart, x, y), *_line_labels(chart, x, y)]

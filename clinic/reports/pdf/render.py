@@ -10,7 +10,7 @@ from clinic.paths import STATIC, TEMPLATES
 from clinic.reports.pdf.document import Document
 from clinic.reports.pdf.sections import Section, sections
 from clinic.reports.pdf.summary import Summary, summaries
-from clinic.reports.pdf.text import moment, shortened
+from clinic.reports.pdf.text import moment, printable, shortened
 from estimation.errors import InputError
 
 VARIANT = "pdf/a-2b"
@@ -48,7 +48,7 @@ def render_html(document: Document, summary: Summary, body: Sequence[Section]) -
         "signed": moment(document.signature.signed_at) if document.signature else "",
     }
     template = Engine(dirs=[str(TEMPLATES)], autoescape=True).get_template("pdf/report.html")
-    return template.render(Context(context, use_l10n=False, use_tz=False))
+    return printable(template.render(Context(context, use_l10n=False, use_tz=False)))
 
 
 def _front_facts(document: Document) -> list[tuple[str, str]]:

@@ -22,15 +22,17 @@ class Room:
     obstacles: int
     notes: int
     name_length: int
+    fact_length: int
     sentence_length: int
 
 
 ROOMS = (
-    Room("roomy", 24, 8, 4, 200, 600),
-    Room("close", 24, 6, 3, 200, 400),
-    Room("tight", 24, 4, 2, 200, 300),
-    Room("tight", 14, 3, 1, 200, 240),
-    Room("tight", 6, 2, 0, 60, 160),
+    Room("roomy", criteria=24, obstacles=8, notes=4, name_length=200, fact_length=240, sentence_length=600),
+    Room("close", criteria=24, obstacles=8, notes=3, name_length=200, fact_length=240, sentence_length=400),
+    Room("tight", criteria=24, obstacles=5, notes=2, name_length=200, fact_length=80, sentence_length=300),
+    Room("tight", criteria=18, obstacles=3, notes=1, name_length=200, fact_length=80, sentence_length=240),
+    Room("tight", criteria=10, obstacles=2, notes=0, name_length=200, fact_length=80, sentence_length=200),
+    Room("tight", criteria=6, obstacles=2, notes=0, name_length=60, fact_length=80, sentence_length=160),
 )
 
 
@@ -68,10 +70,10 @@ def summaries(document: Document, facts: Sequence[tuple[str, str]]) -> Iterator[
             density=room.density,
             device=shortened(document.device_name, room.name_length),
             long_name=len(document.device_name) > 60,
-            facts=tuple((name, shortened(value, room.name_length + 40)) for name, value in facts if value),
+            facts=tuple((name, shortened(value, room.fact_length)) for name, value in facts if value),
             headline=shortened(result.headline, room.sentence_length),
             criteria=requirement_table([criteria[index] for index in sorted(by_severity[: room.criteria])]),
-            more_criteria=f"{len(left_out):,} more, {met:,} of them met" if left_out else "",
+            more_criteria=f"{len(left_out):,} more, {met or 'none'} of them met" if left_out else "",
             tallies=_tallies([each for each in result.requirements if not each.accuracy]),
             obstacles=tuple(shortened(each, room.sentence_length) for each in obstacles[: room.obstacles]),
             more_obstacles=f"{len(obstacles) - room.obstacles:,} more" if obstacles[room.obstacles :] else "",

@@ -11,6 +11,7 @@ MOST_ROWS = 100
 MOST_CODES = 400
 MOST_ROWS_KEPT_TOGETHER = 7
 LONGEST_FIGURE = 26  # characters; a column with a longer cell holds prose
+LONGEST_UNWRAPPED_TITLE = 8
 LETTERS_ACROSS = 104
 PADDING_LETTERS = 3
 STATUS_LETTERS, LIMIT_LETTERS = 9, 21
@@ -80,8 +81,8 @@ def _columns(titles: Sequence[str], longest: Sequence[int], prose: Sequence[bool
 
 def _widths(titles: Sequence[str], longest: Sequence[int], prose: Sequence[bool]) -> list[float]:
     """In letters. Figures get room not to wrap, and prose shares what is left."""
-    words = [max(map(len, title.split()), default=0) for title in titles]
-    wanted = [min(max(word, length), 90) + PADDING_LETTERS for word, length in zip(words, longest, strict=True)]
+    words = [len(title) if len(title) <= LONGEST_UNWRAPPED_TITLE else max(map(len, title.split())) for title in titles]
+    wanted = [min(max(word + 1, length), 90) + PADDING_LETTERS for word, length in zip(words, longest, strict=True)]
     of_prose = sum(width for width, wraps in zip(wanted, prose, strict=True) if wraps)
     left = max(LETTERS_ACROSS - (sum(wanted) - of_prose), 16 * sum(prose))
     share = min(left / of_prose, 1)

@@ -27,7 +27,7 @@ def read(document):
 
 @pytest.fixture(scope="module")
 def draft():
-    return read(Document(FAILING, "Μελέτη Исследование", "<b>Arm</b> {{ 1 }}", simulated=True, interim=True))
+    return read(Document(FAILING, "Μελέτη Исследование", "<b>Arm</b> {{ 1 }}\x0b", simulated=True, interim=True))
 
 
 @pytest.fixture(scope="module")
