@@ -98,6 +98,7 @@ def _differing(old: Any, new: Any) -> list[str]:
 def _described(inputs: Inputs) -> dict[str, Any]:
     """Settings and names by their labels. Where both hold a thing, as they do the cuffs, the names have it in words."""
     values = asdict(inputs.dataset.settings) | asdict(inputs.names)
+    values["reference_method"] = values["reference_method"].replace("_", " ")
     return {LABELS.get(name, name.replace("_", " ").capitalize()): value for name, value in values.items()}
 
 

@@ -12,6 +12,7 @@ from clinic.reports.bundle import write_bundle
 from clinic.reports.inputs import Inputs, Names
 from clinic.reports.models import Report
 from clinic.reports.pdf import Document, Signature, render_pdf
+from clinic.studies.models.study import ReferenceMethod
 from validation import Result, serialise
 
 
@@ -47,7 +48,7 @@ def _document(report: Report, names: Names, result: Result) -> Document:
         device_description=names.device_description,
         sponsor=names.sponsor,
         simulated=names.simulated,
-        reference_method=names.reference_method,
+        reference_method=dict(ReferenceMethod.choices).get(names.reference_method, names.reference_method),
         reference_equipment=names.reference_equipment,
         funding=names.funding,
         cuffs=names.cuffs,

@@ -63,7 +63,7 @@ def to_records(name: str, rows: Sequence[Sequence[str]]) -> tuple[Any, ...]:
 
 
 def _observers(cells: dict[str, str], place: str) -> tuple[Observation, ...]:
-    heard = []
+    heard: list[Observation] = []
     while (columns := _observer_columns(len(heard)))[0] in cells:
         heard.append(Observation(*(_parsed(_number, cells, column, place) for column in columns)))
     count = _parsed(_number, cells, OBSERVERS, place) or 0

@@ -13,6 +13,7 @@ from clinic.reports.freshness import pending_analyses
 from clinic.reports.models import Evaluation
 from clinic.reports.outline import parts, topics
 from clinic.reports.standing import DeviceStanding, Status, device_standings, report_standings
+from clinic.reports.uncoded import without_codes
 from clinic.reports.views.points import point_link
 from clinic.studies.access import Right, actor, fetch, rights_of
 from clinic.studies.models import Study
@@ -32,6 +33,8 @@ def dashboard(request: HttpRequest, pk: int) -> HttpResponse:
         context["analyses"] = pending_analyses(study)
     elif chosen and (chosen.has_verdict or chosen.status is Status.NOTHING_SCORED):
         result = chosen.evaluation.load_result()
+        if Right.PATIENTS not in rights:
+            result = without_codes(result, study.subjects.values_list("code", flat=True))
         reports = report_standings(study, {chosen.device.pk: chosen}, drafts=Right.DRAFT in rights)
         context |= _figures(result, linked=Right.PATIENTS in rights) | {"latest": reports[0] if reports else None}
         if Right.PATIENTS in rights:

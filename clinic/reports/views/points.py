@@ -69,5 +69,5 @@ def _described(reading: CuffReference | DeviceEstimate) -> str:
         values.append(f"MAP {figure(reading.map)} mmHg")
     if reading.pwv_m_s is not None:
         values.append(f"PWV {figure(reading.pwv_m_s, 1)} m/s")
-    when = ", ".join(filter(None, (reading.step, reading.taken_at and moment(reading.taken_at, "H:i:s"))))
+    when = ", ".join(filter(None, (reading.step, moment(reading.taken_at, "H:i:s") if reading.taken_at else "")))
     return (", ".join(values) or "no reading") + (f" ({when})" if when else "")

@@ -12,6 +12,7 @@ from clinic.reports import actions
 from clinic.reports.models import Report
 from clinic.reports.outline import topics
 from clinic.reports.standing import device_standings, report_standings
+from clinic.reports.uncoded import without_codes
 from clinic.studies.access import Right, actor, fetch, rights_of
 from clinic.studies.models import Device, Study
 
@@ -53,7 +54,10 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
     standings = report_standings(report.study, device_standings(report.study), drafts=True)
     standing = next(each for each in standings if each.report == report)
     result = report.load_result()
-    visible = [each for each in standings if each.report.is_signed or _sees_drafts(request, report.study)]
+    rights = rights_of(actor(request), report.study)
+    if Right.PATIENTS not in rights:
+        result = without_codes(result, report.study.subjects.values_list("code", flat=True))
+    visible = [each for each in standings if each.report.is_signed or Right.DRAFT in rights]
     context = {
         "standing": standing,
         "report": standing.report,
