@@ -41,6 +41,13 @@ def moment(value: datetime | None, layout: str = "j M Y, H:i") -> str:
     return format_date(timezone.localtime(value), layout) if value else ABSENT
 
 
+@register.filter
+def clock(value: datetime | None, day: datetime | None) -> str:
+    """A time of day, with its date too unless that is the date of `day`."""
+    same_day = value and day and timezone.localdate(value) == timezone.localdate(day)
+    return moment(value, "H:i:s" if same_day else "j M Y, H:i:s")
+
+
 @register.simple_tag(takes_context=True)
 def nav_link(context: template.Context, route: str, label: str) -> str:
     """A link to a study's page, marked when it is open or when the page's `section` names it."""

@@ -23,6 +23,11 @@ class MomentField(forms.DateTimeField):
 
     widget = forms.DateTimeInput(attrs={"type": "datetime-local", "step": 1}, format="%Y-%m-%dT%H:%M:%S")
 
+    def validate(self, value: datetime | None) -> None:
+        super().validate(value)
+        if value and not 1900 <= value.year < 3000:
+            raise ValidationError("Check the year.")
+
     def prepare_value(self, value: Any) -> Any:
         value = super().prepare_value(value)
         return value.replace(microsecond=0) if isinstance(value, datetime) else value

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from validation import matching
 from validation.calibration import calibrations
 from validation.protocols.protocol import Evidence, Judgement
+from validation.protocols.timeline import duration
 from validation.result import Table
 from validation.rounding import counted
 
@@ -31,7 +32,7 @@ def _expired(evidence: Evidence) -> Iterator[str]:
     if late:
         yield (
             f"{counted(len(late), 'scored reading')} from {counted(len({code for _, code in late}), 'subject')} used a "
-            f"calibration older than the {_duration(valid_s)} allowed; the oldest was {_duration(max(late)[0])} old."
+            f"calibration older than the {duration(valid_s)} allowed; the oldest was {duration(max(late)[0])} old."
         )
 
 
@@ -42,8 +43,3 @@ def _disagreements(evidence: Evidence) -> Iterator[str]:
             f"The observers differ by more than {matching.OBSERVER_LIMIT_MMHG} mmHg in "
             f"{counted(len(scored), 'scored reference')}."
         )
-
-
-def _duration(seconds: float) -> str:
-    size_s, unit = (86_400, "days") if seconds >= 3 * 86_400 else (3600, "h") if seconds >= 7200 else (60, "min")
-    return f"{round(seconds / size_s, 1):g} {unit}"

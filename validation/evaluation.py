@@ -5,11 +5,12 @@ from dataclasses import replace
 from validation import baseline, verdict
 from validation.accuracy import measure_all, replicate_agreement
 from validation.calibration import is_cuffless
+from validation.cautions import cautions
 from validation.deviations import deviations_table, find_deviations
 from validation.pairing import pair_readings
 from validation.proportional import proportional_bias
 from validation.protocols import DEFAULT_PROTOCOL, PROTOCOLS
-from validation.protocols.protocol import Evidence, Judgement
+from validation.protocols.protocol import Evidence, Judgement, Unfit
 from validation.readings import Dataset
 from validation.result import Accuracy, Result
 from validation.tables.accuracy import accuracy_tables, agreement_tables
@@ -38,6 +39,8 @@ def evaluate(dataset: Dataset, protocol: str = DEFAULT_PROTOCOL) -> Result:
     if protocol not in PROTOCOLS:
         raise ValueError(f"There is no protocol “{protocol}”. Choose from: {', '.join(PROTOCOLS)}.")
     rules = PROTOCOLS[protocol]
+    if rules.quantity == "pressure":
+        _require_pressures(dataset)
     pairing = pair_readings(dataset, rules.quantity) if rules.pair is pair_readings else rules.pair(dataset)
     pairs = pairing.pairs
     evidence = Evidence(dataset, pairs, {each.measure: each for each in measure_all(pairs, rules.quantity)})
@@ -70,13 +73,21 @@ def evaluate(dataset: Dataset, protocol: str = DEFAULT_PROTOCOL) -> Result:
             *subgroup_tables(evidence),
             deviations_table(deviations),
         ),
-        notes=(*((CUFFLESS_NOTE,) if cuffless else ()), *judgement.notes),
+        notes=(*((CUFFLESS_NOTE,) if cuffless else ()), *cautions(evidence), *judgement.notes),
         method=(*pairing.method, *METHOD, *baseline_method, *rules.method),
         limitations=(*rules.limitations, LIMITATION),
         obstacles=verdict.obstacles(judgement.requirements, len(pairs)),
         deviations=deviations,
         baseline=no_sensor,
     )
+
+
+def _require_pressures(dataset: Dataset) -> None:
+    has_pressure = any(
+        each.sbp is not None or each.dbp is not None or each.map is not None for each in dataset.readings
+    )
+    if not has_pressure and any(each.pwv_m_s is not None for each in dataset.readings):
+        raise Unfit("This protocol needs the device’s SBP and DBP, and its readings hold PWV. For PWV, use artery2010.")
 
 
 def _completed(accuracy: Accuracy, evidence: Evidence, judgement: Judgement) -> Accuracy:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from clinic.cli.files import read_file
 from clinic.cli.recording import add_recording_arguments, load_beats, print_warnings
 from clinic.imports.calibration import CalibrationRow, read_calibration
 from estimation.beats.table import Beats
@@ -41,10 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     settings = ModelSettings(gamma_per_mmhg=arguments.gamma)
     path = arguments.references
-    try:
-        rows = read_calibration(path.read_bytes(), path.name)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
+    rows = read_calibration(read_file(path), path.name)
     beats = load_beats(arguments)
     if not np.isfinite(beats.arrival_s[beats.usable]).any():
         raise NoResult(

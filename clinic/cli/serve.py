@@ -9,6 +9,7 @@ import subprocess
 import sys
 import threading
 import time
+from collections.abc import Callable
 from contextlib import suppress
 
 import django
@@ -18,6 +19,8 @@ from estimation.errors import InputError
 
 HOST = "127.0.0.1"
 _GRACE_S = 6
+
+SignIns = dict[str, tuple[str, str]]  # the user name and new password for each role
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -37,12 +40,14 @@ def run(arguments: argparse.Namespace) -> int:
 
     for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
         signal.signal(number, on_signal)
-    sign_ins = _prepare(demo=arguments.demo)
+    sign_ins, finish_demo = _prepare(demo=arguments.demo)
     try:
         children.append(_start_site(listener))
         children.append(_start_worker())
         _announce(listener.getsockname()[1], sign_ins)
+        finished = False
         while not stop.wait(0.3):
+            finished = finished or finish_demo()
             if any(child.poll() is not None for child in children):
                 print("pulseproof: the site or the worker stopped unexpectedly; stopping both.", file=sys.stderr)
                 return 1
@@ -59,29 +64,27 @@ def _listen(port: int) -> socket.socket:
         raise InputError(f"cannot listen on port {port}: {cause}. Choose another with --port.") from None
 
 
-def _prepare(*, demo: bool) -> dict[str, tuple[str, str]]:
-    """Migrate, and return the user name and new password for each role that should be announced."""
+def _prepare(*, demo: bool) -> tuple[SignIns, Callable[[], bool]]:
+    """Migrate. Returns the sign-ins to announce, and a step to repeat beside the worker until it returns True."""
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "clinic.settings")
     django.setup()
 
     from django.core.management import call_command
-    from django.db import connections
 
     from clinic.accounts.actions import create_account
     from clinic.accounts.models import User
-    from clinic.demo.load import load_demo
+    from clinic.demo.load import load_demo, sign_demo_report
 
     call_command("migrate", verbosity=0, skip_checks=True)
-    sign_ins = {}
     if demo:
         print("Preparing the demo…", file=sys.stderr)
-        sign_ins = load_demo()
-    elif not User.objects.filter(is_superuser=True).exists() and not User.objects.filter(username="admin").exists():
+        team = load_demo()
+        return team.sign_ins, lambda: sign_demo_report(team)
+    if not User.objects.filter(is_superuser=True).exists() and not User.objects.filter(username="admin").exists():
         password = secrets.token_urlsafe(12)
         create_account(username="admin", full_name="Administrator", password=password, administrator=True, by=None)
-        sign_ins = {"administrator": ("admin", password)}
-    connections.close_all()
-    return sign_ins
+        return {"administrator": ("admin", password)}, lambda: True
+    return {}, lambda: True
 
 
 def _start(*words: str, descriptors: tuple[int, ...] = ()) -> subprocess.Popen[bytes]:
@@ -101,7 +104,7 @@ def _start_worker() -> subprocess.Popen[bytes]:
     return _start("celery", "--quiet", "--app", "clinic.celery", "worker", *options.split())
 
 
-def _announce(port: int, sign_ins: dict[str, tuple[str, str]]) -> None:
+def _announce(port: int, sign_ins: SignIns) -> None:
     print(f"\nPulseproof is running at http://{HOST}:{port}/\n")
     if sign_ins:
         print(f"  {'Role':<15}{'User name':<19}Password")

@@ -8,9 +8,12 @@ from hashlib import sha256
 from pathlib import Path
 from textwrap import fill
 
+from clinic.cli.files import add_time_options, read_file, write_file
+from clinic.cli.protocol_options import add_protocol_options, with_protocol_options
+from clinic.imports.cuffs import describe_cuffs
 from clinic.imports.readings import read_readings
 from estimation.errors import InputError
-from validation import DEFAULT_PROTOCOL, PROTOCOLS, Result, evaluate
+from validation import DEFAULT_PROTOCOL, PROTOCOLS, Dataset, Result, Unfit, evaluate
 from validation.serialise import summary_json
 
 STATUS_WORDS = {"met": "met", "unmet": "NOT MET", "unknown": "unknown"}
@@ -22,46 +25,64 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--protocol", choices=PROTOCOLS, default=DEFAULT_PROTOCOL, help="default: %(default)s")
     parser.add_argument("--pdf", metavar="OUT", type=Path, help="also write an unsigned report")
     parser.add_argument("--json", action="store_true", help="print the result as JSON")
-    parser.add_argument("--device", metavar="NAME", default="Device under test", help="the device's name in the report")
-    parser.add_argument("--study", metavar="NAME", help="the study's name in the report (default: the file's name)")
-    order = parser.add_mutually_exclusive_group()
-    order.add_argument("--day-first", action="store_const", const=True, help="03/02 is 3 February")
-    order.add_argument("--month-first", dest="day_first", action="store_const", const=False, help="03/02 is 2 March")
+    parser.add_argument("--bundle", metavar="OUT", type=Path, help="also write the evidence bundle, a zip file")
+    add_time_options(parser)
+    add_protocol_options(parser)
+    add = parser.add_argument_group("words for the report").add_argument
+    add("--device", metavar="NAME", default="Device under test")
+    add("--study", metavar="NAME", help="default: the file's name")
+    add("--sponsor", metavar="NAME", default="")
+    add("--funding", metavar="TEXT", default="")
+    add("--reference-equipment", metavar="TEXT", default="")
+    add("--simulated", action="store_true", help="mark every page as simulated data")
 
 
 def run(arguments: argparse.Namespace) -> None:
-    try:
-        data = arguments.file.read_bytes()
-    except OSError as error:
-        raise InputError(f"{arguments.file}: cannot be read: {error.strerror}.") from error
-    readings = read_readings(data, arguments.file.name, day_first=arguments.day_first)
+    data = read_file(arguments.file)
+    readings = read_readings(data, arguments.file.name, zone=arguments.time_zone, day_first=arguments.day_first)
     readings.require_clean()
     for notice in readings.notices:
         print(f"pulseproof: {notice}", file=sys.stderr)
-    result = evaluate(readings.dataset, arguments.protocol)
-    if arguments.pdf:
-        _write_pdf(result, arguments, sha256(data).hexdigest())
+    dataset = with_protocol_options(readings.dataset, arguments)
+    try:
+        result = evaluate(dataset, arguments.protocol)
+    except Unfit as error:
+        raise InputError(f"{arguments.file.name}: {error}") from None
+    if arguments.pdf or arguments.bundle:
+        _write_report(dataset, result, arguments, sha256(data).hexdigest())
     print(json.dumps(summary_json(result), indent=2) if arguments.json else _summary(result))
 
 
-def _write_pdf(result: Result, arguments: argparse.Namespace, inputs_sha256: str) -> None:
+def _write_report(dataset: Dataset, result: Result, arguments: argparse.Namespace, inputs_sha256: str) -> None:
     from clinic.reports.pdf import Document, render_pdf
 
-    target: Path = arguments.pdf
-    if target.exists() and target.samefile(arguments.file):
-        raise InputError(f"{target}: this is the table of readings. Give the PDF another name.")
-    study = arguments.study or arguments.file.name
-    pdf = render_pdf(Document(result, study, arguments.device, inputs_sha256=inputs_sha256))
-    try:
-        target.write_bytes(pdf)
-    except OSError as error:
-        raise InputError(f"{target}: cannot be written: {error.strerror}.") from error
-    print(f"Wrote {target}", file=sys.stderr)
+    names = {"study": arguments.study or arguments.file.name, "device": arguments.device, "sponsor": arguments.sponsor}
+    document = Document(
+        result,
+        names["study"],
+        arguments.device,
+        sponsor=arguments.sponsor,
+        funding=arguments.funding,
+        reference_equipment=arguments.reference_equipment,
+        reference_method=dataset.settings.reference_method.replace("_", " ").capitalize(),
+        cuffs=describe_cuffs(dataset.settings.cuffs),
+        simulated=arguments.simulated,
+        inputs_sha256=inputs_sha256,
+    )
+    pdf = render_pdf(document)
+    if arguments.pdf:
+        write_file(arguments.pdf, pdf, source=arguments.file)
+    if arguments.bundle:
+        from clinic.reports.bundle import write_bundle
+
+        bundle = write_bundle(dataset=dataset, protocol=result.protocol, result=result, pdf=pdf, names=names)
+        write_file(arguments.bundle, bundle, source=arguments.file)
 
 
 def _summary(result: Result) -> str:
     rows = [(each.name, each.required, each.observed, STATUS_WORDS[each.status]) for each in result.requirements]
-    notes = [*result.notes, *(f"{each.name}: {each.note}" for each in result.requirements if each.note)]
+    conclusions = [result.baseline.conclusion] if result.baseline else []
+    notes = [*conclusions, *result.notes, *(f"{each.name}: {each.note}" for each in result.requirements if each.note)]
     blocks = [
         f"{result.verdict.upper()}: {result.protocol_label}\n{fill(result.headline, LINE_WIDTH)}",
         _columns([("Requirement", "Required", "Observed", "Status"), *rows], "<"),

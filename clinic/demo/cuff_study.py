@@ -11,16 +11,27 @@ from clinic.studies import actions
 
 NAME = "Demo: upper-arm cuff monitor"
 SUBJECTS = 85
+CUFFS = [{"name": "Medium", "low_cm": 22, "high_cm": 32}, {"name": "Large", "low_cm": 32, "high_cm": 42}]
 STEPS = ("R0", "T0", "R1", "T1", "R2", "T2", "R3", "T3", "R4")
 BETWEEN_READINGS = timedelta(seconds=90)
-COLUMNS = "subject,sex,age,arm_cm,time,step,obs1_sbp,obs1_dbp,obs2_sbp,obs2_dbp,device_sbp,device_dbp"
+COLUMNS = "subject,sex,age,arm_cm,cuff,time,step,obs1_sbp,obs1_dbp,obs2_sbp,obs2_dbp,device_sbp,device_dbp"
 
 
 def build(team: Team) -> None:
     by = team.coordinator
-    study = team.start_study(name=NAME)
+    study = team.start_study(
+        name=NAME,
+        protocol="iso81060-2",
+        reference_equipment="Simulated mercury sphygmomanometer with a double stethoscope.",
+        funding="None: the study is simulated.",
+        recruiting=False,
+    )
     device = actions.add_device(
-        study=study, name="Simulated upper-arm monitor", description="Oscillometric; not a real product", by=by
+        study=study,
+        name="Simulated upper-arm monitor",
+        description="Oscillometric; not a real product",
+        cuffs=CUFFS,
+        by=by,
     )
     table = "\n".join([COLUMNS, *_rows(np.random.default_rng(81060))])
     import_table(upload=upload_table(device=device, name="simulated-readings.csv", data=table.encode(), by=by), by=by)
@@ -32,7 +43,7 @@ def _rows(random: np.random.Generator) -> Iterator[str]:
     for number, (sbp, arm_cm) in enumerate(zip(systolic, arms_cm, strict=True)):
         start = morning(days_ago=60 - number // 3) + timedelta(hours=2 * (number % 3))
         age = np.clip(random.normal(20 + 0.45 * (sbp - 60), 10), 19, 84)
-        subject = f"{number + 1:03},{'FM'[number % 2]},{age:.0f},{arm_cm:.1f}"
+        subject = f"{number + 1:03},{'FM'[number % 2]},{age:.0f},{arm_cm:.1f},{'Medium' if arm_cm < 32 else 'Large'}"
         resting = np.array([sbp, 0.58 * sbp + random.normal(3, 4)])
         bias = random.normal([1.5, -0.8], [3.6, 3.0])
         for position, step in enumerate(STEPS):

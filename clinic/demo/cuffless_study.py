@@ -10,13 +10,14 @@ from clinic.demo.team import Team, morning
 from clinic.recordings.actions import confirm_channels, upload_recording
 from clinic.recordings.methods import METHODS
 from clinic.studies import actions
-from clinic.studies.models import Condition, ReferenceMethod, Session, Study, Subject, Use
+from clinic.studies.models import Condition, CuffReference, Device, ReferenceMethod, Session, Study, Subject, Use
 from estimation.simulation import Person, simulate, to_csv
 from estimation.transit import age_band, group_pep
 
 NAME = "Demo: cuffless methods over four visits"
 SUBJECTS = 8
-VISITS = 4
+PHASES = ("Calibration", "Static", "Induced change", "Before recalibration")
+VISITS = len(PHASES)
 DAYS_APART = 14
 DURATION_S = 120
 CUFF_TIMES_S = (10, 50, 110)
@@ -26,22 +27,54 @@ HANDGRIP_MMHG = 16  # the first visit raises the pressure, since a line cannot b
 def build(team: Team) -> None:
     random = np.random.default_rng(1708)
     study = team.start_study(
-        name=NAME, reference_method=ReferenceMethod.ONE_CUFF, pairing_window_s=30, calibration_valid_h=24 * 30
+        name=NAME,
+        protocol="ieee1708",
+        reference_method=ReferenceMethod.ONE_CUFF,
+        pairing_window_s=30,
+        calibration_valid_h=24 * 45,
     )
     for key in ("chen", "linear", "pwv-group-pep"):
         actions.add_device(study=study, name=METHODS[key].label, method=key, by=team.coordinator)
+    band = actions.add_device(
+        study=study,
+        name="Simulated wristband",
+        description="Repeats its calibration",
+        cuffless=True,
+        by=team.coordinator,
+    )
     for number in range(SUBJECTS):
         subject, person = _enrol(study, number, random, team)
         trend_mmhg = random.normal(0, 4)
-        for visit in range(VISITS):
+        for visit, phase in enumerate(PHASES):
             start = morning(days_ago=DAYS_APART * (VISITS - visit)) + timedelta(hours=number)
             session = actions.open_session(
-                subject=subject, started_at=start, posture="sitting", arm="left", by=team.coordinator
+                subject=subject, started_at=start, posture="sitting", arm="left", phase=phase, by=team.coordinator
             )
-            rise = visit * trend_mmhg + (random.normal(0, 4) if visit else 0)
+            rise = (
+                visit * trend_mmhg + (random.normal(0, 4) if visit else 0) + HANDGRIP_MMHG * (phase == "Induced change")
+            )
             today = person.at_pressure(person.sbp + rise, person.dbp + 0.6 * rise)
             # The pre-ejection period wanders between visits, which is what limits these methods.
             _record(session, replace(today, pep_s=today.pep_s + random.normal(0, 0.004)), visit == 0, random, team)
+        _wear(band, subject, random, team)
+
+
+def _wear(band: Device, subject: Subject, random: np.random.Generator, team: Team) -> None:
+    """A device with no real sensor, which the baseline exists to expose."""
+    references = CuffReference.objects.filter(session__subject=subject).select_related("session")
+    calibration = references.filter(use=Use.CALIBRATION)[0]
+    for reference in references.filter(use=Use.VALIDATION):
+        sbp, dbp = np.round(random.normal(np.array([calibration.sbp, calibration.dbp]), 1.5)).tolist()
+        actions.add_device_reading(
+            session=reference.session,
+            device=band,
+            taken_at=reference.taken_at,
+            sbp=sbp,
+            dbp=dbp,
+            calibration_sbp=calibration.sbp,
+            calibration_dbp=calibration.dbp,
+            by=team.coordinator,
+        )
 
 
 def _enrol(study: Study, number: int, random: np.random.Generator, team: Team) -> tuple[Subject, Person]:

@@ -10,7 +10,7 @@ from clinic.accounts.models import User
 from clinic.audit import trail
 from clinic.demo import cuff_study, cuffless_study
 from clinic.demo.team import Team
-from clinic.studies.models import Role, Study
+from clinic.studies.models import Device, Role, Study
 
 STUDIES: dict[str, Callable[[Team], None]] = {
     cuff_study.NAME: cuff_study.build,
@@ -18,16 +18,22 @@ STUDIES: dict[str, Callable[[Team], None]] = {
 }
 
 
-def load_demo() -> dict[str, tuple[str, str]]:
-    """Add the studies that are missing. Returns a user name and a new password for each role."""
+def load_demo() -> Team:
+    """Add the studies that are missing. Their analyses and results are left to the worker."""
     passwords = {role: secrets.token_urlsafe(12) for role in Role.values}
     users = {role: _account(role, password) for role, password in passwords.items()}
-    team = Team(**users)
+    team = Team(**users, passwords=passwords)
     for name, build in STUDIES.items():
         with transaction.atomic():
-            if not Study.objects.filter(name=name, simulated=True).exists():
+            if not Study.objects.filter(name=name, created_by=team.coordinator).exists():
                 build(team)
-    return {role: (user.username, passwords[role]) for role, user in users.items()}
+    return team
+
+
+def sign_demo_report(team: Team) -> bool:
+    """Call this while the worker runs, until it returns True."""
+    device = Device.objects.filter(study__name=cuff_study.NAME, study__created_by=team.coordinator).first()
+    return device is None or team.sign_off(device)
 
 
 @transaction.atomic

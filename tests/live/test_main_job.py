@@ -161,5 +161,7 @@ def test_the_demo_is_graded_and_says_that_it_is_simulated(visit):
     sponsor = visit("sponsor")
     sponsor.follow("Demo: upper-arm cuff monitor")
     sponsor.sees("Simulated data.", "Pass", "255 pairs from 85 subjects")
+    sponsor.follow("Reports")
+    assert all(words in pdf_text(sponsor.download("Download Simulated")) for words in ("81060-2", "Demo Clinician"))
     sponsor.follow("Studies", "Demo: cuffless methods over four visits")
-    sponsor.sees("Simulated data.", "SBP mean error")
+    sponsor.sees("Simulated data.", "Fail", "Interim", re.compile("baseline", re.I))

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 
 from validation.matching import OBSERVER_LIMIT_MMHG, observers_disagree, step_number
 from validation.pairing import EXCLUDED_SUBJECT, Pairing, pair_readings
-from validation.protocols.protocol import Unfit
 from validation.readings import Dataset, DeviceReading, Reference
 from validation.result import Exclusion, Pair
 from validation.rounding import counted
@@ -75,9 +74,6 @@ def too_few(session: Sequence[Comparison], least: int) -> Choice:
 
 def select(dataset: Dataset, rule: Rule = Choice) -> Pairing:
     """Pair the readings, then narrow each subject's pairs. The rule sees sequences only."""
-    has_pwv = any(each.pwv_m_s is not None for each in dataset.readings)
-    if has_pwv and all(each.sbp is None and each.dbp is None for each in dataset.readings):
-        raise Unfit("This protocol needs the device’s SBP and DBP, and its readings hold PWV. For PWV, use artery2010.")
     paired = pair_readings(dataset)
     by_subject = comparisons(dataset, paired.pairs)
     withdrawn = {each.subject for each in paired.exclusions if each.kind == "subject"}

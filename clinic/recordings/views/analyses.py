@@ -7,7 +7,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
-from clinic.paging import paged
+from clinic.paging import READINGS_PER_PAGE, paged
 from clinic.recordings import actions
 from clinic.recordings.forms import ROLE_LABELS
 from clinic.recordings.methods import METHODS
@@ -42,7 +42,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         "settings": [(labels.get(name, name), _shown(value)) for name, value in analysis.settings.items()],
         "calibrations": _calibrations(inputs.get("calibrations", [])),
         "successor": Analysis.objects.filter(superseded=False, **same_job).first() if analysis.superseded else None,
-        "rows": paged(request, analysis.estimates.select_related("device"), size=30),
+        "rows": paged(request, analysis.estimates.select_related("device"), READINGS_PER_PAGE),
         "busy": analysis.is_pending,
         "section": "subjects",
     }

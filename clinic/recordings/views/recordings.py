@@ -9,7 +9,7 @@ from django.urls import reverse
 from clinic.audit import trail
 from clinic.forms import Page, ReasonForm, bind, form_page
 from clinic.jobs.models import State
-from clinic.paging import paged
+from clinic.paging import READINGS_PER_PAGE, paged
 from clinic.recordings import actions
 from clinic.recordings.analyses.planning import WAVEFORM_REFERENCES
 from clinic.recordings.forms import ChannelsForm, UploadForm
@@ -71,7 +71,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         "channels": channel_rows(recording),
         "notes": _notes(recording),
         "detection": recording.analyses.filter(kind=Kind.BEATS, superseded=False).first(),
-        "rows": paged(request, estimates.select_related("device").order_by("taken_at", "device_id"), size=30),
+        "rows": paged(request, estimates.select_related("device").order_by("taken_at", "device_id"), READINGS_PER_PAGE),
         "section": "subjects",
     }
     return render(request, "recordings/recording.html", context)

@@ -9,12 +9,12 @@ from django.urls import reverse
 from django.utils.html import format_html, format_html_join
 
 from clinic.filters import figure, moment, pressure
+from clinic.paging import READINGS_PER_PAGE
 from clinic.reports.standing import device_standings
 from clinic.studies.access import Right, fetch
 from clinic.studies.models import CuffReference, DeviceEstimate
 from validation.result import Pair
 
-ROWS_PER_PAGE = 30  # of a session's references, and of an analysis's estimates
 REFERENCES_NAMED = 4
 
 
@@ -58,7 +58,7 @@ def _address(reference: CuffReference) -> str:
 
 
 def _page_of(pk: int, listed: list[int]) -> int:
-    return listed.index(pk) // ROWS_PER_PAGE + 1 if pk in listed else 1
+    return listed.index(pk) // READINGS_PER_PAGE + 1 if pk in listed else 1
 
 
 def _described(reading: CuffReference | DeviceEstimate) -> str:

@@ -20,11 +20,13 @@ def _page(session: Session, title: str, submit: str, done: str, intro: str = "")
 
 
 def _likely_time(session: Session) -> datetime:
-    """Now, during a visit; for one that is typed up later, where its readings have got to."""
+    """Now, during a visit; for one that is typed up later, a minute after its last reading."""
     now = timezone.now()
     if session.started_at is None or timedelta() <= now - session.started_at < timedelta(hours=4):
         return now
-    return session.references.filter(analysis=None).aggregate(last=Max("taken_at"))["last"] or session.started_at
+    typed = (session.references.filter(analysis=None), session.estimates.filter(analysis=None))
+    latest = [last for readings in typed if (last := readings.aggregate(last=Max("taken_at"))["last"])]
+    return max(latest) + timedelta(minutes=1) if latest else session.started_at
 
 
 def _next_step(letter: str, taken: QuerySet) -> str:

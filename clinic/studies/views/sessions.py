@@ -5,7 +5,7 @@ from django.shortcuts import render
 from django.utils import timezone
 
 from clinic.forms import Page, bind, form_page
-from clinic.paging import paged
+from clinic.paging import READINGS_PER_PAGE, paged
 from clinic.studies import actions
 from clinic.studies.access import Right, actor, fetch
 from clinic.studies.forms.subject import SessionForm
@@ -23,7 +23,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
     session = fetch(request, Session.objects.select_related("subject__study"), pk, Right.PATIENTS)
     context = {
         "session": session,
-        "rows": paged(request, session.references.current(), size=30),
+        "rows": paged(request, session.references.current(), READINGS_PER_PAGE),
         "readings": session.estimates.filter(analysis=None).select_related("device"),
         "has_hardware": session.study.devices.filter(method="").exists(),
         "section": "subjects",
@@ -33,6 +33,14 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
 
 def edit(request: HttpRequest, pk: int) -> HttpResponse:
     session = fetch(request, Session, pk, Right.ENTER)
-    page = Page("Correct the session", "Save correction", session.get_absolute_url(), done="Saved.", section="subjects")
+    intro = "Its readings and recordings keep their own times."
+    page = Page(
+        "Correct the session",
+        "Save correction",
+        session.get_absolute_url(),
+        intro=intro,
+        done="Saved.",
+        section="subjects",
+    )
     act = partial(actions.correct_session, session=session, by=actor(request))
     return form_page(request, bind(SessionForm, request, instance=session), page, act)

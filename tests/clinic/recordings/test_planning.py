@@ -25,7 +25,9 @@ def test_a_method_added_later_runs_on_existing_recordings(record, add_method):
 def test_a_change_that_no_analysis_reads_reruns_nothing(record, add_method, calibrate, session, coordinator):
     add_method("chen"), add_method("pwv-group-pep"), calibrate(0), record(duration_s=40)
     before = list(Analysis.objects.values_list("pk", "superseded"))
-    studies.add_reference(session=session, taken_at=NOON, obs1_sbp=130, obs1_dbp=85, by=coordinator)
+    studies.add_reference(
+        session=session, taken_at=NOON + timedelta(seconds=5), obs1_sbp=130, obs1_dbp=85, by=coordinator
+    )
     studies.correct_subject(subject=session.subject, weight_kg=70, reason="Weighed", by=coordinator)
     studies.correct_study(study=session.study, time_zone="Asia/Tokyo", reason="Moved", by=coordinator)
     calibrate(100)

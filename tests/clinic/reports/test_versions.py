@@ -8,7 +8,6 @@ from clinic.reports.actions import draft_report
 from clinic.reports.bundle import read_bundle
 from clinic.reports.models import Report
 from clinic.studies import actions
-from tests.support import NOON
 
 
 @pytest.fixture
@@ -27,7 +26,7 @@ def test_a_new_version_says_what_changed_on_its_page_and_in_its_pdf(
 ):
     why = {"reason": "Checked", "by": coordinator}
     actions.correct_device_reading(reading=reading, sbp=130, **why)
-    extra = actions.add_device_reading(session=session, device=signed.device, taken_at=NOON, sbp=99, by=coordinator)
+    extra = actions.add_device_reading(session=session, device=signed.device, sbp=99, by=coordinator)
     actions.void_device_reading(reading=extra, **why)
     actions.set_subject_status(
         subject=actions.enrol_subject(study=study, code="8", by=coordinator), status="withdrawn", **why

@@ -1,3 +1,5 @@
+from datetime import timedelta
+
 import pytest
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import IntegrityError, transaction
@@ -74,3 +76,10 @@ def test_a_withdrawn_subject_has_no_more_sessions(subject, coordinator):
     actions.set_subject_status(subject=subject, status="withdrawn", reason="Moved away", by=coordinator)
     with pytest.raises(ValidationError, match="withdrawn"):
         actions.open_session(subject=subject, by=coordinator)
+
+
+@pytest.mark.parametrize(("days", "words"), [(0, "already has"), (-365, "Check the date"), (30, "Check the date")])
+def test_a_reading_typed_twice_or_in_the_wrong_year_is_refused(reference, coordinator, days, words):
+    taken_at = reference.taken_at + timedelta(days=days)
+    with pytest.raises(ValidationError, match=words):
+        actions.add_reference(session=reference.session, taken_at=taken_at, obs1_sbp=120, obs1_dbp=80, by=coordinator)

@@ -12,12 +12,12 @@ OBSERVED = {"use": "validation", "obs1_sbp": 120, "obs1_dbp": 80, "obs2_sbp": 12
 def test_a_typed_time_is_in_the_studys_zone(signed_in, coordinator, study, session):
     actions.correct_study(study=study, time_zone="Europe/Berlin", reason="The site's zone", by=coordinator)
     address = reverse("reference-add", args=[session.pk])
-    signed_in(coordinator).post(address, {"taken_at": "2026-07-01T09:00:00", **OBSERVED})
-    assert CuffReference.objects.get().taken_at == datetime(2026, 7, 1, 7, tzinfo=UTC)
+    signed_in(coordinator).post(address, {"taken_at": "2026-03-02T09:00:00", **OBSERVED})
+    assert CuffReference.objects.get().taken_at == datetime(2026, 3, 2, 8, tzinfo=UTC)
 
 
 def test_a_refused_form_keeps_what_was_typed(signed_in, coordinator, session):
-    typed = {"taken_at": "2026-07-01T09:00:00", **OBSERVED, "obs1_dbp": 133}
+    typed = {"taken_at": "2026-03-02T09:00:00", **OBSERVED, "obs1_dbp": 133}
     page = signed_in(coordinator).post(reverse("reference-add", args=[session.pk]), typed).text
     assert "swapped" in page
     assert 'value="133"' in page
