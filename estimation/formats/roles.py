@@ -10,6 +10,9 @@ class Role(StrEnum):
     ECG = "ecg"
     PULSE = "pulse"
     ARTERIAL = "arterial"
+    DISTAL = "distal"  # a second pulse, further from the heart
+    IMPEDANCE = "impedance"  # thoracic impedance, as dZ/dt or Z
+    HEART_SOUNDS = "heart_sounds"
 
 
 # Whole names, in lower case with a space between words and numbers. The best choice comes first.
@@ -31,6 +34,9 @@ _NAMES = {
         r"(.* )?(abp|art|ibp|aobp|uap|arterial|a ?line)( .*)?",
         r"bp|blood pressure",
     ),
+    Role.DISTAL: (r"(.* )?distal( .*)?",),
+    Role.IMPEDANCE: (r"(.* )?(icg|dz ?dt)( .*)?",),
+    Role.HEART_SOUNDS: (r"(.* )?(pcg|phonocardiogram|heart sounds?)( .*)?",),
 }
 # A monitor's running figures are named after the wave that they come from.
 _FIGURE_WORDS = re.compile(r"\b(hr|rate|bpm|mean|sys|dia|dias|[sdm]bp|quality|sqi|peaks?|rr|time|timestamp|spo)\b")
