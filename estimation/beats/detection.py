@@ -7,13 +7,12 @@ import numpy as np
 from estimation.beats.ecg import RPeaks, find_r_peaks
 from estimation.beats.pairing import Pairing, pair
 from estimation.beats.pulse import Pulses, find_pulses
-from estimation.beats.table import COLUMNS, LONGEST_ARRIVAL_S, Beats, first_reason
+from estimation.beats.table import COLUMNS, LONGEST_ARRIVAL_S, PULSE_COLUMNS, Beats, first_reason
 from estimation.errors import InputError, NoResult
 from estimation.formats.recording import Channel
 
 TIMING_RATE_HZ = 100.0
 LONGEST_DELAY_S = 2.0
-PULSE_COLUMNS = ("foot_s", "slope_s", "peak_s", "foot_level", "peak_level")
 
 
 def detect_beats(
@@ -51,7 +50,12 @@ def detect_beats(
         beats = _alone(found, duration_s)
         if failures:
             beats = _all_unusable(beats, failures[0])
-    return replace(beats, warnings=(*beats.warnings, *_channel_warnings(channels, pulses)))
+    return replace(
+        beats,
+        warnings=(*beats.warnings, *_channel_warnings(channels, pulses)),
+        pulse_unit=pulse.unit if pulse else "",
+        pulse_inverted=pulses is not None and pulses.inverted,
+    )
 
 
 def _advanced(pulses: Pulses, delay_s: float) -> Pulses:

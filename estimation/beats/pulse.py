@@ -41,6 +41,7 @@ class Pulses:
     peak_s: Floats
     foot_level: Floats
     peak_level: Floats
+    diastole_s: Floats
     interval_s: Floats
     quality: Floats
     reason: Texts
@@ -61,7 +62,7 @@ def find_pulses(samples: ArrayLike, rate_hz: float) -> Pulses:
     sign = -1.0 if _is_inverted(signal) else 1.0
     rows = np.hstack([_pulses(block, rate_hz, sign) for block in signal.blocks()])
     rows = rows[:, rows[0] > np.maximum.accumulate(np.r_[-np.inf, rows[0, :-1]])]
-    foot_s, slope_s, peak_s, foot_level, peak_level, quality, clipped, cut, roughness = rows
+    foot_s, slope_s, peak_s, foot_level, peak_level, quality, clipped, cut, roughness, fall_s = rows
     height = peak_level - foot_level
     noisy = (running_median(quality, 15, 70) < NOISE_QUALITY) | (height < NOISE_CONTRAST * roughness)
     if np.count_nonzero(~noisy & (quality >= LEAST_QUALITY)) < max(2, 0.05 * len(foot_s)):
@@ -74,13 +75,18 @@ def find_pulses(samples: ArrayLike, rate_hz: float) -> Pulses:
         (quality < LEAST_QUALITY, "unusual pulse shape"),
         ((height < usual_height / 3) | (height > usual_height * 3), "unusual pulse size"),
     )
+    interval_s = intervals_s(foot_s, signal.stretches_s)
+    next_s = np.r_[interval_s[1:], np.nan]
+    diastole_s = foot_s + next_s - fall_s
+    known = (diastole_s > 0) & (next_s < 1.6 * running_median(np.gradient(foot_s), 9))
     return Pulses(
         foot_s=foot_s,
         slope_s=slope_s,
         peak_s=peak_s,
         foot_level=sign * foot_level,
         peak_level=sign * peak_level,
-        interval_s=intervals_s(foot_s, signal.stretches_s),
+        diastole_s=np.where(known, diastole_s, np.nan),
+        interval_s=interval_s,
         quality=quality,
         reason=reason,
         stretches_s=signal.stretches_s,
@@ -124,7 +130,9 @@ def _pulses(block: Block, rate_hz: float, sign: float) -> Floats:
     cut = (trough == 0) | (crest == len(wave) - 1)
     clipped = _is_clipped(raw, crest, peak_level - foot_level, rate_hz)
     roughness = windows(raw - wave, at, round(0.1 * rate_hz), round(0.1 * rate_hz)).std(axis=1)
-    rows = np.array([*times, foot_level, peak_level, typicality(shapes[chosen]), clipped, cut, roughness])
+    after = windows(slope, crest, 0, round(0.3 * rate_hz))
+    fall_s = (block.start + vertex(slope, np.minimum(crest + after.argmin(axis=1), len(wave) - 1))[0]) / rate_hz
+    rows = np.array([*times, foot_level, peak_level, typicality(shapes[chosen]), clipped, cut, roughness, fall_s])
     ordered = (foot_at >= 0) & (foot_at < steep_at) & (steep_at < peak_at)
     return rows[:, ordered & (at >= block.own_from) & (at < block.own_to)]
 

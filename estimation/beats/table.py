@@ -3,7 +3,7 @@
 import io
 import zipfile
 import zlib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,8 +13,9 @@ from estimation.errors import InputError
 Floats = NDArray[np.float64]
 Texts = NDArray[np.str_]
 
-FORMAT_VERSION = 1
-COLUMNS = ("r_s", "foot_s", "slope_s", "peak_s", "foot_level", "peak_level", "interval_s", "quality", "reason")
+FORMAT_VERSION = 2
+PULSE_COLUMNS = ("foot_s", "slope_s", "peak_s", "foot_level", "peak_level", "diastole_s")
+COLUMNS = ("r_s", *PULSE_COLUMNS, "interval_s", "quality", "reason")
 LONGEST_ARRIVAL_S = 0.4  # even at the toe; a longer lag includes a delay in the equipment
 
 
@@ -26,7 +27,7 @@ class Beats:
     foot_s: Floats
     slope_s: Floats
     peak_s: Floats
-    foot_level: Floats
+    foot_level: Floats  # the channel's own value, with its DC level; above the peak's if the pulse is inverted
     peak_level: Floats
     interval_s: Floats  # since the previous beat; NaN across a gap
     quality: Floats  # 0 to 1
@@ -34,6 +35,13 @@ class Beats:
     duration_s: float
     warnings: tuple[str, ...] = ()
     arrival_doubt: str = ""  # why arrival times may not be true ones, so that they give no PWV
+    diastole_s: Floats = field(default_factory=lambda: np.empty(0))  # from the steepest fall to the next foot
+    pulse_unit: str = ""
+    pulse_inverted: bool = False  # the channel falls in systole, as raw light intensity does
+
+    def __post_init__(self) -> None:
+        if not len(self.diastole_s):
+            object.__setattr__(self, "diastole_s", np.full(len(self), np.nan))
 
     def __len__(self) -> int:
         return len(self.r_s)
@@ -59,6 +67,8 @@ class Beats:
             duration_s=self.duration_s,
             warnings=np.array(self.warnings, dtype=np.str_),
             arrival_doubt=self.arrival_doubt,
+            pulse_unit=self.pulse_unit,
+            pulse_inverted=self.pulse_inverted,
             **{name: getattr(self, name) for name in COLUMNS},
         )
         return buffer.getvalue()
@@ -73,6 +83,8 @@ class Beats:
                         duration_s=float(archive["duration_s"]),
                         warnings=tuple(archive["warnings"].tolist()),
                         arrival_doubt=str(archive["arrival_doubt"]),
+                        pulse_unit=str(archive["pulse_unit"]),
+                        pulse_inverted=bool(archive["pulse_inverted"]),
                     )
         except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, ValueError) as error:
             raise InputError("The stored beats are damaged. Analyse the recording again.") from error
