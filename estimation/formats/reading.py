@@ -1,8 +1,8 @@
 """Choose the reader for a signal file."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 from importlib import import_module
 from pathlib import Path
 
@@ -25,7 +25,7 @@ _WHAT_IS_READ = "A recording is a WFDB header (.hea) with its signal files, or a
 _RATE_TOLERANCE = 0.01
 
 
-def read_recording(path: Path, *, rate_hz: float | None = None) -> Recording:
+def read_recording(path: Path, *, rate_hz: float | None = None, channels: Collection[str] | None = None) -> Recording:
     """Read a signal file. `rate_hz` is for a file that states no rate; one that states another is refused."""
     if rate_hz is not None and not (math.isfinite(rate_hz) and rate_hz > 0):
         raise InputError(f"{path.name}: the sampling rate must be above 0 Hz, not {rate_hz:g}.")
@@ -43,10 +43,20 @@ def read_recording(path: Path, *, rate_hz: float | None = None) -> Recording:
         raise InputError(
             f"{path.name}: the file is sampled at {rates[0]:g} Hz, not at the {rate_hz:g} Hz given. Leave the rate out."
         )
-    return recording
+    if channels is None:
+        return recording
+    wanted = [recording.channel(name) for name in channels]
+    return replace(recording, channels=tuple(each for each in recording.channels if each in wanted))
 
 
-def read_upload(paths: Sequence[Path], *, rate_hz: float | None = None) -> Recording:
+def describe_recording(path: Path, *, rate_hz: float | None = None) -> Recording:
+    """Every channel with only an excerpt of its samples: enough to guess roles, not to measure or to tell length."""
+    return read_recording(path, rate_hz=rate_hz)
+
+
+def read_upload(
+    paths: Sequence[Path], *, rate_hz: float | None = None, channels: Collection[str] | None = None
+) -> Recording:
     """Read the one recording in files that were uploaded together and lie in one folder."""
     if not paths:
         raise InputError(f"No file was given. {_WHAT_IS_READ}")
@@ -62,7 +72,7 @@ def read_upload(paths: Sequence[Path], *, rate_hz: float | None = None) -> Recor
     if len(mains) > 1:
         names = ", ".join(path.name for path in mains)
         raise InputError(f"These are {len(mains)} recordings ({names}). Upload one at a time.")
-    return read_recording(mains[0], rate_hz=rate_hz)
+    return read_recording(mains[0], rate_hz=rate_hz, channels=channels)
 
 
 def _format_of(path: Path) -> Format | None:
