@@ -78,8 +78,10 @@ def _points(rows: list[CalibrationRow], beats: Beats, name: str) -> list[Calibra
 def _write_estimates(calibrated: Calibrated, beats: Beats) -> None:
     withheld = []
     print("time_s,sbp,dbp,map")
-    for time_s, features in beat_features(beats):
+    for time_s, features in beat_features(beats, window_s=CALIBRATION_WINDOW_S):
         try:
+            if isinstance(features, NoResult):
+                raise features
             pressure = calibrated.estimate(features)
         except NoResult as error:
             withheld.append(f"at {time_s:.1f} s: {error}")

@@ -1,20 +1,27 @@
-"""Chen's model, as in Barvík's thesis, chapter 2: BP = BP0 − 2 (T − T0) / (γ T0).
+"""Chen's model: BP = BP0 − 2 (T − T0) / (γ T0). Equation 2.20 of Barvík's thesis has the wrong sign."""
 
-Departures: DBP follows the same form as SBP, and several readings calibrate through their mean.
-"""
+from collections.abc import Sequence
 
-from collections.abc import Callable, Sequence
-from statistics import fmean
-
-from estimation.pressure.model import CalibrationPoint, Formula, ModelSettings, diastolic, systolic
+from estimation.pressure.features import Features
+from estimation.pressure.model import (
+    CalibrationPoint,
+    Formula,
+    ModelSettings,
+    arrival_s,
+    mean_of,
+    mean_reading,
+    with_dbp,
+)
 
 
 def fit(points: Sequence[CalibrationPoint], settings: ModelSettings) -> Formula:
-    sbp = _through(systolic(points), settings)
-    dbp = _through(pairs, settings) if (pairs := diastolic(points)) else None
-    return lambda features: (sbp(features.arrival_s), dbp(features.arrival_s) if dbp else None)
+    sbp0, dbp0 = mean_reading(points)
+    sbp_t0_s, dbp_t0_s = mean_of(points, arrival_s), mean_of(with_dbp(points) or points, arrival_s)
 
+    def formula(features: Features) -> tuple[float, float | None]:
+        def fall(t0_s: float) -> float:
+            return 2 * (features.arrival_s - t0_s) / (settings.gamma_per_mmhg * t0_s)
 
-def _through(pairs: list[tuple[float, float]], settings: ModelSettings) -> Callable[[float], float]:
-    t0_s, bp0 = (fmean(column) for column in zip(*pairs, strict=True))
-    return lambda arrival_s: bp0 - 2 * (arrival_s - t0_s) / (settings.gamma_per_mmhg * t0_s)
+        return sbp0 - fall(sbp_t0_s), None if dbp0 is None else dbp0 - fall(dbp_t0_s)
+
+    return formula
