@@ -10,7 +10,7 @@ OLDEST_YEARS = 125
 
 @dataclass(frozen=True)
 class Pep:
-    """A pre-ejection period at rest."""
+    """A pre-ejection period to take off arrival time: a group's at rest, or with the group "measured" one's own."""
 
     group: str
     mean_s: float

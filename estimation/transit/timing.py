@@ -36,19 +36,22 @@ def summarise_timing(beats: Beats) -> Timing:
     usable = beats.usable[rows]
     # An interval counts only between two usable neighbours with no gap between them.
     successive = usable[1:] & usable[:-1] & np.isfinite(beats.interval_s[rows][1:])
-    rr = _trimmed(np.diff(beats.r_s[rows])[successive])
-    foot_interval = _trimmed(np.diff(beats.foot_s[rows])[successive])
-    arrival = _trimmed(beats.arrival_s[beats.usable])
+    rr = _if_any(np.diff(beats.r_s[rows])[successive])
+    foot_interval = _if_any(np.diff(beats.foot_s[rows])[successive])
+    arrival = _if_any(beats.arrival_s[beats.usable])
     return Timing(count, *rr, *foot_interval, *arrival, beats.arrival_doubt)
 
 
-def _trimmed(values: Floats) -> tuple[float | None, float | None]:
-    ordered = np.sort(values[np.isfinite(values)])
-    if len(ordered) < 2:
-        return None, None
-    cut = int(TRIMMED_SHARE * len(ordered))
-    kept = ordered[cut : len(ordered) - cut]
+def trimmed(values: Floats) -> tuple[float, float]:
+    """Mean and SD of two or more values, without the lowest and highest 10 %."""
+    cut = int(TRIMMED_SHARE * len(values))
+    kept = np.sort(values)[cut : len(values) - cut]
     return float(kept.mean()), float(kept.std(ddof=1))
+
+
+def _if_any(values: Floats) -> tuple[float | None, float | None]:
+    values = values[np.isfinite(values)]
+    return trimmed(values) if len(values) > 1 else (None, None)
 
 
 def _too_few(beats: Beats, count: int) -> str:

@@ -1,4 +1,4 @@
-"""Pulse wave velocity from arrival time, corrected for the pre-ejection period (PEP)."""
+"""Pulse wave velocity from transit time, or from arrival time less the pre-ejection period (PEP)."""
 
 import math
 from dataclasses import dataclass
@@ -16,7 +16,10 @@ LATEST_SHARE_OF_BEAT = 0.8
 
 @dataclass(frozen=True)
 class Pwv:
-    """Low and high are what ± one SD of PEP gives. High is None if that leaves no transit time."""
+    """Low and high are what ± one SD gives: of PEP, or between two sites of transit time.
+
+    High is None if that leaves no transit time.
+    """
 
     pwv_m_s: float
     low_m_s: float
@@ -67,8 +70,31 @@ def pwv_from_arrival(arrival_s: float, *, distance_m: float, pep: Pep) -> Pwv:
         raise NoResult(
             f"{arrival} over {100 * distance_m:g} cm gives a speed outside {SLOWEST_M_S:g}–{FASTEST_M_S:g} m/s. {cause}"
         )
-    high_m_s = distance_m / (transit_s - pep.sd_s) if transit_s > pep.sd_s else None
-    return Pwv(pwv_m_s, distance_m / (transit_s + pep.sd_s), high_m_s, transit_s, pep.mean_s)
+    return _with_range(distance_m, transit_s, pep.sd_s, pep.mean_s)
+
+
+def pwv_from_transit(transit_s: float, *, distance_m: float, sd_s: float = 0.0) -> Pwv:
+    """Between two sites, where PEP plays no part. The distance is how much further the pulse travels to the second."""
+    _check_distance(distance_m)
+    if not 0 < transit_s < math.inf:
+        raise NoResult("PWV needs a transit time above zero.")
+    pwv_m_s = distance_m / transit_s
+    if not SLOWEST_M_S <= pwv_m_s <= FASTEST_M_S:
+        cause = (
+            "The equipment may delay the distal channel, or the distance is too short."
+            if pwv_m_s < SLOWEST_M_S
+            else "The equipment may delay the proximal channel, or the distance is too long."
+        )
+        raise NoResult(
+            f"PWV is withheld: the transit time, {1000 * transit_s:.0f} ms, over {100 * distance_m:g} cm gives a speed "
+            f"outside {SLOWEST_M_S:g}–{FASTEST_M_S:g} m/s. {cause}"
+        )
+    return _with_range(distance_m, transit_s, sd_s, 0.0)
+
+
+def _with_range(distance_m: float, transit_s: float, sd_s: float, pep_s: float) -> Pwv:
+    high_m_s = distance_m / (transit_s - sd_s) if transit_s > sd_s else None
+    return Pwv(distance_m / transit_s, distance_m / (transit_s + sd_s), high_m_s, transit_s, pep_s)
 
 
 def _check_distance(distance_m: float) -> None:
