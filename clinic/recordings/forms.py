@@ -2,18 +2,14 @@ from typing import Any
 
 from django import forms
 
-from clinic.forms import MomentField, reason_field
-from clinic.recordings.analyses.planning import WAVEFORM_REFERENCES
+from clinic.forms import MomentField, Suggestions, reason_field
 from clinic.recordings.models import DopplerMeasurement, Recording
 from clinic.recordings.models.doppler import TYPED_FIELDS
+from clinic.recordings.roles import ROLE_LABELS, barred_roles, doubts_about, reads_line
 from clinic.studies.forms.base import RecordForm
-from estimation.formats import Role
 
-ROLE_LABELS: dict[str, str] = {
-    Role.ECG: "ECG",
-    Role.PULSE: "Pulse",
-    Role.ARTERIAL: "Arterial pressure (reference)",
-}
+SITES = ("Finger", "Wrist", "Earlobe", "Carotid", "Brachial", "Femoral", "Ankle", "Toe")
+ADJUSTMENTS = ("gain", "offset", "unit", "delay_ms")
 
 
 class FileInput(forms.FileInput):
@@ -21,7 +17,7 @@ class FileInput(forms.FileInput):
 
 
 class FilesField(forms.FileField):
-    widget = FileInput
+    widget = FileInput({"hx-preserve": "true"})
 
     def clean(self, data: Any, initial: Any = None) -> Any:
         clean_one = super().clean
@@ -31,10 +27,11 @@ class FilesField(forms.FileField):
 class UploadForm(forms.Form):
     files = FilesField(  # type: ignore[assignment]
         allow_empty_file=True,  # the reader refuses it by name
-        help_text="A table of samples (CSV), or a WFDB header (.hea) together with its signal files.",
+        help_text="EDF, BDF, MATLAB, one or more tables of samples (CSV), or a WFDB header (.hea) with its signal "
+        "files, zipped or not.",
     )
     rate_hz = forms.FloatField(
-        label="Sampling rate (Hz)", required=False, min_value=1, help_text="Only for a table with no time column."
+        label="Sampling rate (Hz)", required=False, min_value=1, help_text="Only for a file that does not state it."
     )
 
 
@@ -57,51 +54,113 @@ class ChannelsForm(forms.Form):
         max_value=1_000_000,
         help_text="Arterial pressures in this stretch calibrate and are never scored. 0 scores them all.",
     )
+    recalibrate_min = forms.IntegerField(
+        label="Recalibrate every (min)",
+        required=False,
+        min_value=1,
+        max_value=100_000,
+        help_text="Repeats that stretch, counted from the start. Leave it empty to calibrate once.",
+    )
+    sensor_site = forms.CharField(
+        label="Site of the pulse sensor",
+        required=False,
+        max_length=64,
+        widget=Suggestions(SITES),
+        help_text="A calibration serves only recordings of the same site.",
+    )
+    path_length_cm = forms.FloatField(label="Path length (cm)", required=False, min_value=5, max_value=250)
+    site_distance_cm = forms.FloatField(
+        label="Distance between the sites (cm)",
+        required=False,
+        min_value=1,
+        max_value=250,
+        help_text="With a distal pulse: how much further the wave travels to reach it.",
+    )
+    acknowledged = forms.BooleanField(label="I have checked the traces, and these roles are right", required=False)
 
     def __init__(self, *args: Any, recording: Recording, **options: Any) -> None:
-        options["initial"] = {
+        options["initial"] = {name: getattr(recording, name, None) for name in self.base_fields} | {
             "started_at": recording.started_at or recording.session.started_at,
-            "pulse_delay_ms": None if recording.pulse_delay_s is None else f"{1000 * recording.pulse_delay_s:g}",
-            "calibration_s": recording.calibration_s,
+            "pulse_delay_ms": _in_ms(recording.pulse_delay_s),
         }
         super().__init__(*args, **options)
-        self.recording = recording
-        if recording.study.reference_method not in WAVEFORM_REFERENCES:
-            del self.fields["calibration_s"]
+        self.recording, self.doubts = recording, list[str]()
+        usual_cm = recording.session.subject.path_length_cm
+        self.fields["path_length_cm"].help_text = "From the jugular notch to the pulse sensor." + (
+            f" Leave it empty for the subject's {usual_cm:g} cm." if usual_cm else " PWV needs it."
+        )
+        if not reads_line(recording.study):
+            del self.fields["calibration_s"], self.fields["recalibrate_min"]
         if recording.confirmed:
             self.fields["reason"] = reason_field("Reason for the change")
-        self.plain_names = list(self.fields)
-        role_of = {name: role for role, name in recording.roles.items()}
         for number, channel in enumerate(recording.channels):
-            self.fields[f"role_{number}"] = forms.ChoiceField(
-                choices=[("", "Not used"), *ROLE_LABELS.items()],
-                required=False,
-                initial=role_of.get(channel["name"], ""),
-                widget=forms.Select({"aria-label": f"Role of {channel['name']}"}),
-            )
+            self._add_channel(number, channel["name"])
 
-    def role_fields(self) -> list[forms.BoundField]:
-        return [field for field in self if field.name not in self.plain_names]
+    def _add_channel(self, number: int, name: str) -> None:
+        role_of = {channel: role for role, channel in self.recording.roles.items()}
+        stated = self.recording.adjustments.get(name, {})
+        initial = stated | {"role": role_of.get(name, ""), "delay_ms": _in_ms(stated.get("delay_s"))}
+        fields = {
+            "role": forms.ChoiceField(label="Role", choices=[("", "Not used"), *ROLE_LABELS.items()], required=False),
+            "gain": forms.FloatField(label="Gain", required=False),
+            "offset": forms.FloatField(label="Offset", required=False),
+            "unit": forms.CharField(label="Unit", required=False, max_length=20),
+            "delay_ms": forms.FloatField(label="Delay (ms)", required=False, min_value=0, max_value=2000),
+        }
+        for part, field in fields.items():
+            field.initial, field.widget.attrs["aria-label"] = initial.get(part), f"{field.label} of {name}"
+            self.fields[f"{part}_{number}"] = field
 
-    def plain_fields(self) -> list[forms.BoundField]:
-        return [self[name] for name in self.plain_names]
+    def channel_fields(self, number: int) -> dict[str, Any]:
+        return {"field": self[f"role_{number}"], "adjusters": [self[f"{part}_{number}"] for part in ADJUSTMENTS]}
+
+    def is_adjusted(self) -> bool:
+        numbers = range(len(self.recording.channels))
+        return any(self[f"{part}_{number}"].value() not in (None, "") for part in ADJUSTMENTS for number in numbers)
 
     def clean(self) -> dict[str, Any]:
         values = self.cleaned_data
-        roles: dict[str, str] = {}
-        for number, channel in enumerate(self.recording.channels):
-            role = values.pop(f"role_{number}", "")
-            if role in roles:
-                self.add_error(f"role_{number}", f"{roles[role]} already has this role. Choose one of the two.")
-            elif role:
-                roles[role] = channel["name"]
+        roles = self._take_roles()
         if (delay_ms := values.pop("pulse_delay_ms", None)) is not None:
             values["pulse_delay_s"] = delay_ms / 1000
+        values["adjustments"] = self._take_adjustments(roles.get("pulse"))
         # The field shows whole seconds; left alone, it must not drop the fraction that the file gave.
         stored = self.recording.started_at
         if stored and values.get("started_at") == stored.replace(microsecond=0):
             values["started_at"] = stored
+        self.doubts = doubts_about(self.recording, roles)
         return values | {"roles": roles}
+
+    def _take_roles(self) -> dict[str, str]:
+        roles: dict[str, str] = {}
+        for number, channel in enumerate(self.recording.channels):
+            role = self.cleaned_data.pop(f"role_{number}", "")
+            if role in roles:
+                self.add_error(f"role_{number}", f"{roles[role]} already has this role. Choose one of the two.")
+            elif role and (barred := barred_roles(self.recording, {role: channel["name"]})):
+                self.add_error(f"role_{number}", barred[role])
+            elif role:
+                roles[role] = channel["name"]
+        return roles
+
+    def _take_adjustments(self, pulse: str | None) -> dict[str, dict[str, Any]]:
+        """The pulse's delay may be typed in either place, and is kept in one."""
+        values, adjustments = self.cleaned_data, {}
+        for number, channel in enumerate(self.recording.channels):
+            typed = {part: values.pop(f"{part}_{number}", None) for part in ADJUSTMENTS}
+            stated = {part: value for part, value in typed.items() if value not in (None, "")}
+            if (delay_ms := stated.pop("delay_ms", None)) is not None:
+                if channel["name"] != pulse:
+                    stated["delay_s"] = delay_ms / 1000
+                elif values.setdefault("pulse_delay_s", delay_ms / 1000) != delay_ms / 1000:
+                    self.add_error(f"delay_ms_{number}", "This differs from the pulse's delay under Timing.")
+            if stated:
+                adjustments[channel["name"]] = stated
+        return adjustments
+
+
+def _in_ms(delay_s: float | None) -> str | None:
+    return None if delay_s is None else f"{1000 * delay_s:g}"
 
 
 class DopplerForm(RecordForm):

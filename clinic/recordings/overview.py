@@ -7,9 +7,10 @@ from typing import Any
 from django.db.models import Avg, Count, Q, QuerySet
 
 from clinic.jobs.models import PENDING
-from clinic.recordings.forms import ROLE_LABELS
 from clinic.recordings.methods import METHODS
 from clinic.recordings.models import Analysis, DopplerMeasurement, Kind, Recording
+from clinic.recordings.models.adjustments import in_words
+from clinic.recordings.roles import ROLE_LABELS
 from clinic.studies.models import Device, Session, Study
 
 Source = Recording | DopplerMeasurement
@@ -71,6 +72,11 @@ def is_busy(session: Session) -> bool:
 def channel_rows(recording: Recording) -> list[dict[str, Any]]:
     role_of = {name: ROLE_LABELS[role] for role, name in recording.roles.items()}
     return [
-        channel | {"preview": recording.previews.get(channel["name"]), "role": role_of.get(channel["name"])}
+        channel
+        | {
+            "preview": recording.previews.get(channel["name"]),
+            "role": role_of.get(channel["name"]),
+            "adjustment": in_words(recording.adjustments.get(channel["name"], {})),
+        }
         for channel in recording.channels
     ]

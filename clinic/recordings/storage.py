@@ -2,10 +2,11 @@
 
 import hashlib
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 from django.core.files import File
 
@@ -39,16 +40,33 @@ def copy_to(folder: Path, name: str, source: File) -> Copy:
     return Copy(path, digest.hexdigest(), path.stat().st_size)
 
 
-def read_copies(copies: Iterable[Copy], rate_hz: float | None) -> formats.Recording:
+def read_copies(
+    copies: Iterable[Copy], rate_hz: float | None, channels: Sequence[str] | None = None
+) -> formats.Recording:
     paths = [copy.path for copy in copies]
     try:
-        return formats.read_upload(paths, rate_hz=rate_hz)
+        return formats.read_upload(paths, rate_hz=rate_hz, channels=channels)
     except InputError as error:
         error.args = (str(error).replace(f"{paths[0].parent}{os.sep}", ""),)
         raise
 
 
-def load_signals(recording: Recording) -> formats.Recording:
+def channel_inputs(recording: Recording, roles: Mapping[str, str]) -> dict[str, Any]:
+    """All that decides the samples of those channels, as an analysis keeps it."""
+    adjustments = {role: recording.adjustments[name] for role, name in roles.items() if name in recording.adjustments}
+    return {"recording": recording.pk, "channels": dict(roles), "adjustments": adjustments}
+
+
+def load_channels(inputs: Mapping[str, Any]) -> dict[str, formats.Channel]:
+    """The adjusted channel for each role in `channel_inputs`. Every analysis gets its samples here."""
+    if not inputs["channels"]:
+        return {}
+    signals = load_signals(Recording.objects.get(pk=inputs["recording"]), list(inputs["channels"].values()))
+    channels = {role: signals.channel(name) for role, name in inputs["channels"].items()}
+    return channels | {role: channels[role].adjusted(**stated) for role, stated in inputs["adjustments"].items()}
+
+
+def load_signals(recording: Recording, channels: Sequence[str] | None = None) -> formats.Recording:
     with TemporaryDirectory() as folder:
         copies = []
         for file in recording.files.all():
@@ -56,4 +74,4 @@ def load_signals(recording: Recording) -> formats.Recording:
                 copies.append(copy_to(Path(folder), file.name, content))
             if copies[-1].sha256 != file.sha256:
                 raise InputError(f"The stored copy of {file.name} differs from the upload. Restore it from a backup.")
-        return read_copies(copies, recording.rate_hz)
+        return read_copies(copies, recording.rate_hz, channels)

@@ -1,5 +1,6 @@
 from collections.abc import Mapping
 from datetime import datetime
+from typing import Any, TypedDict, Unpack
 
 from django.core.exceptions import ValidationError
 from django.utils import timezone
@@ -7,11 +8,22 @@ from django.utils import timezone
 from clinic.accounts.models import User
 from clinic.audit import trail
 from clinic.recordings.models import Recording
+from clinic.recordings.roles import barred_roles, doubts_about
 from clinic.studies.access import writing
 from clinic.studies.actions.records import announce, change
 from estimation.formats import Role
 
 ROUNDING_S = 1.0  # start times are typed to the second
+
+
+class Details(TypedDict, total=False):
+    """Fields of a recording that stay as they were unless given."""
+
+    adjustments: dict[str, dict[str, Any]]
+    sensor_site: str
+    path_length_cm: float | None
+    site_distance_cm: float | None
+    recalibrate_min: int | None
 
 
 def confirm_channels(
@@ -23,20 +35,28 @@ def confirm_channels(
     pulse_delay_s: float | None = None,
     calibration_s: int | None = None,
     reason: str = "",
+    acknowledged: bool = False,
+    **details: Unpack[Details],
 ) -> Recording:
-    """`roles` maps "ecg", "pulse" and "arterial" to channel names. No `pulse_delay_s` means that it is unknown.
+    """`roles` maps the values of `Role` to channel names. No `pulse_delay_s` means that it is unknown.
 
     The start and the calibration stretch stay as they were unless given; a recording with no start takes its
-    session's. Any change after the first confirmation needs a reason.
+    session's. A channel that looks unlike its role must be `acknowledged`. Any change after the first confirmation
+    needs a reason.
     """
     with writing(recording.study, by):
         _refuse_if_void(recording)
-        values = {
+        values: dict[str, Any] = {
             "roles": _checked_roles(recording, roles),
             "started_at": started_at or recording.started_at or recording.session.started_at,
             "pulse_delay_s": pulse_delay_s,
             "calibration_s": recording.calibration_s if calibration_s is None else calibration_s,
+            **details,
         }
+        if doubts := doubts_about(recording, roles):
+            if not acknowledged:
+                raise ValidationError({"acknowledged": doubts})
+            trail.log("acknowledged", recording, study=recording.study, by=by, reason=" ".join(doubts))
         if recording.confirmed:
             change(recording, values, reason=reason, by=by)
         else:
@@ -75,6 +95,8 @@ def _checked_roles(recording: Recording, roles: Mapping[str, str]) -> dict[str, 
             raise ValidationError(f"The recording has no channel named {name!r}. It has: {', '.join(names)}.")
     if len(set(roles.values())) < len(roles):
         raise ValidationError("A channel can have only one role: the reference must never feed an estimate.")
+    if barred := barred_roles(recording, roles):
+        raise ValidationError(list(barred.values()))
     return {Role(role).value: name for role, name in roles.items()}
 
 

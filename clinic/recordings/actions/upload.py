@@ -12,6 +12,7 @@ from clinic.accounts.models import User
 from clinic.audit import trail
 from clinic.recordings.models import Recording, RecordingFile
 from clinic.recordings.preview import preview_path
+from clinic.recordings.screening import conflicts_of, is_pressure
 from clinic.recordings.storage import Copy, copy_to, read_copies
 from clinic.studies.access import writing
 from clinic.studies.models import Session
@@ -55,6 +56,8 @@ def _describe(signals: formats.Recording, session: Session, started_at: datetime
         duration_s=float(signals.duration_s),
         channels=[{"name": each.name, "unit": each.unit, "rate_hz": float(each.rate_hz)} for each in signals.channels],
         previews={each.name: preview_path(each) for each in signals.channels},
+        conflicts={each.name: conflicts_of(each) for each in signals.channels},
+        pressure_channels=[each.name for each in signals.channels if is_pressure(each)],
         warnings=list(signals.warnings),
         roles={role.value: name for role, name in formats.guess_roles(signals).items()},
         started_at=started_at,

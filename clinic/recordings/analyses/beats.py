@@ -8,7 +8,7 @@ from django.core.files.storage import default_storage
 from clinic.jobs.runner import Store
 from clinic.recordings.analyses.results import save_outcome
 from clinic.recordings.models import Analysis
-from clinic.recordings.storage import load_signals
+from clinic.recordings.storage import load_channels
 from estimation.beats import detect_beats
 from estimation.errors import NoResult
 from estimation.transit import summarise_timing
@@ -17,8 +17,7 @@ from estimation.transit import summarise_timing
 def run(analysis: Analysis) -> Store:
     recording = analysis.recording
     assert recording is not None
-    signals = load_signals(recording)
-    channels = {role: signals.channel(name) for role, name in analysis.inputs["channels"].items()}
+    channels = load_channels(analysis.inputs)
     delay_s = analysis.settings["pulse_delay_s"]
     beats = detect_beats(
         ecg=channels.get("ecg"),

@@ -13,11 +13,12 @@ from clinic.jobs.models import PENDING, State
 from clinic.jobs.queue import enqueue
 from clinic.recordings.methods import METHODS
 from clinic.recordings.methods.method import Evidence, stamp
+from clinic.recordings.methods.timed import TIMED_ROLES, signal_inputs
 from clinic.recordings.models import Analysis, DopplerMeasurement, Kind, Recording
-from clinic.studies.models import CuffReference, ReferenceMethod, Study, Subject, Use
+from clinic.recordings.roles import reads_line
+from clinic.recordings.storage import channel_inputs
+from clinic.studies.models import CuffReference, Study, Subject, Use
 from clinic.studies.signals import inputs_changed
-
-WAVEFORM_REFERENCES = (ReferenceMethod.ARTERIAL_LINE, ReferenceMethod.FINGER_CUFF)
 
 
 def on_inputs_changed(sender: type, *, study: Study, subject: Subject | None, **_: Any) -> None:
@@ -38,10 +39,10 @@ def plan(subject_pk: int) -> bool:
     subjects = Subject.objects.select_for_update(of=("self",), no_key=True).select_related("study")
     subject = subjects.get(pk=subject_pk)
     valid = {"session__subject": subject, "void_reason": ""}
-    recordings = list(Recording.objects.filter(confirmed=True, **valid).defer("previews"))
+    recordings = list(Recording.objects.filter(confirmed=True, **valid).select_related("study").defer("previews"))
     current = Analysis.objects.filter(session__subject=subject, superseded=False)
 
-    changed = _reconcile(current.filter(device=None), _signal_analyses(recordings, subject.study))
+    changed = _reconcile(current.filter(device=None), _signal_analyses(recordings))
     groundwork = list(current.filter(device=None))
     calibrations = CuffReference.objects.valid().filter(use=Use.CALIBRATION, taken_at__isnull=False, **valid)
     evidence = Evidence(
@@ -56,15 +57,16 @@ def plan(subject_pk: int) -> bool:
     return _reconcile(current.exclude(device=None), _device_analyses(evidence), start=ready) or changed
 
 
-def _signal_analyses(recordings: Sequence[Recording], study: Study) -> Iterator[Analysis]:
+def _signal_analyses(recordings: Sequence[Recording]) -> Iterator[Analysis]:
     for recording in recordings:
         source = {"session_id": recording.session_id, "recording": recording}
-        timed = {role: name for role, name in recording.roles.items() if role != "arterial"}
         settings = {"pulse_delay_s": recording.pulse_delay_s}
-        yield Analysis(kind=Kind.BEATS, settings=settings, inputs={"channels": timed}, **source)
-        if study.reference_method in WAVEFORM_REFERENCES and "arterial" in recording.roles:
-            inputs = {"channels": {"arterial": recording.roles["arterial"]}, "started_at": stamp(recording.started_at)}
-            yield Analysis(kind=Kind.LINE, settings={"calibration_s": recording.calibration_s}, inputs=inputs, **source)
+        yield Analysis(kind=Kind.BEATS, settings=settings, inputs=signal_inputs(recording, TIMED_ROLES), **source)
+        if reads_line(recording.study) and "arterial" in recording.roles:
+            inputs = channel_inputs(recording, {"arterial": recording.roles["arterial"]})
+            inputs["started_at"] = stamp(recording.started_at)
+            scheme = {"calibration_s": recording.calibration_s, "recalibrate_min": recording.recalibrate_min}
+            yield Analysis(kind=Kind.LINE, settings=scheme, inputs=inputs, **source)
 
 
 def _device_analyses(evidence: Evidence) -> Iterator[Analysis]:

@@ -26,7 +26,7 @@ def _run_method(analysis: Analysis) -> Store:
 
     def store() -> None:
         _save_estimates(analysis, outcome.estimates)
-        save_outcome(analysis, warnings=outcome.warnings, refusal=refusal)
+        save_outcome(analysis, warnings=outcome.warnings, refusal=refusal, findings=list(outcome.findings))
 
     return store
 

@@ -1,16 +1,7 @@
-"""The built-in methods that a study can add as devices: one file and one line each."""
+"""The built-in methods that a study can add as devices: one file each, and one line in the catalogue."""
 
-from clinic.recordings.methods import doppler, pwv_group_pep, transit_pressure
-from clinic.recordings.methods.method import Method, Setting
+from clinic.recordings.methods.catalogue import METHODS
+from clinic.recordings.methods.description import describe
+from clinic.recordings.methods.method import Family, Method, Setting
 
-METHODS: dict[str, Method] = {
-    method.key: method
-    for method in (
-        pwv_group_pep.METHOD,
-        *transit_pressure.METHODS,
-        doppler.PUBLISHED,
-        doppler.CALIBRATED,
-    )
-}
-
-__all__ = ["METHODS", "Method", "Setting"]
+__all__ = ["METHODS", "Family", "Method", "Setting", "describe"]

@@ -5,6 +5,7 @@ from datetime import datetime
 
 from clinic.recordings.methods.method import (
     Evidence,
+    Family,
     Inputs,
     Method,
     Outcome,
@@ -133,6 +134,8 @@ PUBLISHED = Method(
         "Blood pressure from blood velocity and artery diameter, with no calibration. With the paper's constants the "
         "formula seldom gives a possible pressure; the result is then withheld."
     ),
+    family=Family.ULTRASOUND,
+    needs="Blood velocity and artery diameter",
     source=DopplerMeasurement,
     gather=gather,
     estimate=published,
@@ -143,9 +146,12 @@ CALIBRATED = Method(
     key="doppler-calibrated",
     label="Doppler BP, calibrated",
     description="Blood pressure from the change in blood velocity and artery diameter since a calibration reading.",
+    family=Family.ULTRASOUND,
+    needs="Blood velocity and artery diameter; 1 calibration reading",
     source=DopplerMeasurement,
     gather=gather_with_calibration,
     estimate=calibrated,
     attempts=attempts,
     settings=(ALPHA,),
+    calibration=lambda _: "Each measurement is calibrated by the subject's latest earlier calibration reading.",
 )

@@ -3,16 +3,36 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from enum import Enum
 from typing import Any
 
 from clinic.recordings.models import Analysis, DopplerMeasurement, Recording
-from clinic.studies.models import CuffReference, DeviceEstimate, Subject
+from clinic.studies.models import CuffReference, DeviceEstimate, Study, Subject
 from estimation.errors import InputError
 
 Inputs = dict[str, Any]
 """Every value that a result depends on, as JSON. The analysis is run again whenever they change."""
 
 Settings = Mapping[str, float]
+
+
+class Family(Enum):
+    """How the methods are grouped for choosing: a title, and what all in the group need."""
+
+    ONE_READING = (
+        "Blood pressure from an ECG and a pulse",
+        "An estimate for each 20 s, from the time that the pulse takes to arrive. One calibration reading is enough.",
+    )
+    FITTED = (
+        "Blood pressure from an ECG and a pulse, fitted to each subject",
+        "These fit a curve to several calibration readings, which must be taken at clearly different pressures.",
+    )
+    TWO_SITE_PRESSURE = "Blood pressure from two pulses", "No ECG and no calibration."
+    PWV = "Pulse wave velocity", "One value for each recording, to set against a reference PWV."
+    ULTRASOUND = "Blood pressure from ultrasound", "One estimate for each Doppler measurement."
+
+    def __init__(self, title: str, intro: str) -> None:
+        self.title, self.intro = title, intro
 
 
 @dataclass(frozen=True)
@@ -42,6 +62,11 @@ class Outcome:
 
     estimates: Sequence[DeviceEstimate]
     warnings: Sequence[str] = ()
+    findings: Sequence[tuple[str, str]] = ()  # a label and a text for each figure found on the way
+
+
+def uncalibrated(study: Study) -> str:
+    return "It uses no calibration."
 
 
 @dataclass(frozen=True)
@@ -49,11 +74,15 @@ class Method:
     key: str
     label: str
     description: str
+    family: Family
+    needs: str
     source: type[Recording] | type[DopplerMeasurement]
     gather: Callable[[Any, Evidence], Inputs]  # takes one `source`
     estimate: Callable[[Inputs, Settings], Outcome]  # raises NoResult where no attempt can succeed
     attempts: Callable[[Inputs], list[datetime]]  # the moments that then count as withheld
     settings: tuple[Setting, ...] = ()
+    calibration: Callable[[Study], str] = uncalibrated  # its scheme in that study, as a sentence
+    is_default: bool = False
 
     def settings_with(self, overrides: Settings) -> dict[str, float]:
         return {setting.name: overrides.get(setting.name, setting.default) for setting in self.settings}

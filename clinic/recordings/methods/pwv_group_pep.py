@@ -1,34 +1,34 @@
 """One pulse wave velocity for a recording, from its mean arrival time less the group's pre-ejection period."""
 
-from clinic.recordings.methods.method import Evidence, Inputs, Method, Outcome, Settings
-from clinic.recordings.methods.timed import midpoint, paired_detection, recording_inputs
+from clinic.recordings.methods.method import Evidence, Family, Inputs, Method, Outcome, Settings
+from clinic.recordings.methods.pwv import pwv_estimate
+from clinic.recordings.methods.timed import (
+    midpoint,
+    paired_timing,
+    path_length_cm,
+    recording_inputs,
+    require_measurements,
+)
 from clinic.recordings.models import Recording
-from clinic.studies.models import DeviceEstimate
-from estimation.errors import NoResult
-from estimation.transit import Timing, group_pep, pwv_from_timing
+from estimation.transit import group_pep, pwv_from_timing
 
 
 def gather(recording: Recording, evidence: Evidence) -> Inputs:
     subject = evidence.subject
-    facts = {"age": subject.age, "path_length_cm": subject.path_length_cm, "risk_factors": bool(subject.conditions)}
+    facts = {
+        "age": subject.age,
+        "path_length_cm": path_length_cm(recording, evidence),
+        "risk_factors": bool(subject.conditions),
+    }
     return recording_inputs(recording, evidence) | {"subject": facts}
 
 
 def estimate(inputs: Inputs, settings: Settings) -> Outcome:
-    timing, facts = Timing(**paired_detection(inputs["beats"]).timing), inputs["subject"]
-    if missing := [label for name, label in (("age", "age"), ("path_length_cm", "path length")) if facts[name] is None]:
-        raise NoResult(f"PWV needs the subject's {' and '.join(missing)}. Edit the subject, and it is computed again.")
+    timing, facts = paired_timing(inputs["beats"]), inputs["subject"]
+    require_measurements(facts)
     pep = group_pep(facts["age"], risk_factors=facts["risk_factors"])
     pwv = pwv_from_timing(timing, distance_m=facts["path_length_cm"] / 100, pep=pep)
-    result = DeviceEstimate(
-        taken_at=midpoint(inputs)[0],
-        pwv_m_s=pwv.pwv_m_s,
-        pwv_low_m_s=pwv.low_m_s,
-        pwv_high_m_s=pwv.high_m_s,
-        arrival_s=timing.arrival_s,
-        transit_s=pwv.transit_s,
-    )
-    return Outcome([result])
+    return Outcome([pwv_estimate(inputs, pwv, timing.arrival_s)])
 
 
 METHOD = Method(
@@ -38,6 +38,8 @@ METHOD = Method(
         "Pulse wave velocity from an ECG and a pulse: path length over arrival time, less the pre-ejection period "
         "usual for the subject's age and conditions."
     ),
+    family=Family.PWV,
+    needs="ECG, pulse; path length, age",
     source=Recording,
     gather=gather,
     estimate=estimate,

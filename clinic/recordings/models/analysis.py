@@ -33,6 +33,8 @@ class Analysis(Job):
     software_version = models.CharField(max_length=40, blank=True)  # of the worker that ran it
     warnings = models.JSONField(default=list, blank=True)
     timing = models.JSONField(default=dict, blank=True)
+    findings = models.JSONField(default=list, blank=True)  # a label and a text for each, such as a measured PEP
+    left_out = models.JSONField(default=list, blank=True)  # start_s, end_s and reason of each stretch
     beats_file = models.FileField(max_length=200, blank=True)
     superseded = models.BooleanField(default=False)
     created_at = models.DateTimeField(default=timezone.now)

@@ -1,12 +1,20 @@
 import uuid
 from datetime import datetime, timedelta
 
+from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.db.models import Q
 from django.urls import reverse
 
+from clinic.recordings.models.adjustments import LONGEST_DELAY_S, check_adjustments
 from clinic.studies.models import Session, Study
+
+SHORTEST_CALIBRATION_S = 20  # one reference
+
+
+def _optional(label: str, low: float, high: float) -> "models.FloatField[float | None, float | None]":
+    return models.FloatField(label, null=True, blank=True, validators=[MinValueValidator(low), MaxValueValidator(high)])
 
 
 class Recording(models.Model):
@@ -24,14 +32,21 @@ class Recording(models.Model):
     previews = models.JSONField(default=dict, blank=True)  # channel name to the points of a small trace
     warnings = models.JSONField(default=list, blank=True)
     roles = models.JSONField(default=dict, blank=True)  # role to channel name; a guess until confirmed
+    conflicts = models.JSONField(default=dict, blank=True)  # channel name to role to why it looks unfit for it
+    pressure_channels = models.JSONField(default=list, blank=True)  # those that look like an arterial pressure
+    adjustments = models.JSONField(default=dict, blank=True)  # channel name to its gain, offset, unit and delay_s
+    sensor_site = models.CharField(max_length=64, blank=True)
+    path_length_cm = _optional("path length (cm)", 5, 250)  # in place of the subject's
+    site_distance_cm = _optional("distance between the sites (cm)", 1, 250)
     started_at = models.DateTimeField("start", null=True, blank=True)
     # Empty where it is not known; 0 vouches that the monitor has none.
-    pulse_delay_s = models.FloatField(null=True, blank=True, validators=[MinValueValidator(0), MaxValueValidator(2)])
+    pulse_delay_s = _optional("pulse delay (s)", 0, LONGEST_DELAY_S)
     calibration_s = models.PositiveIntegerField(default=60)
+    recalibrate_min = models.PositiveIntegerField(null=True, blank=True, validators=[MinValueValidator(1)])
     confirmed = models.BooleanField(default=False)
     void_reason = models.TextField(blank=True)
 
-    unaudited = ("key", "previews")
+    unaudited = ("key", "previews", "conflicts", "pressure_channels")
 
     class Meta:
         ordering = [models.F("started_at").asc(nulls_last=True), "id"]
@@ -49,6 +64,22 @@ class Recording(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("recording", args=[self.pk])
+
+    def clean(self) -> None:
+        check_adjustments(self.adjustments, [channel["name"] for channel in self.channels])
+        if "delay_s" in self.adjustments.get(self.roles.get("pulse"), {}):
+            raise ValidationError("The pulse channel's delay is stated once, as the recording's pulse delay.")
+        if self.recalibrate_min and not SHORTEST_CALIBRATION_S <= self.calibration_s < 60 * self.recalibrate_min:
+            raise ValidationError(
+                {
+                    "recalibrate_min": f"The calibration stretch must last at least {SHORTEST_CALIBRATION_S} s and be "
+                    "shorter than this interval, or nothing would be left to score."
+                }
+            )
+
+    def stated_delay_s(self, role: str) -> float | None:
+        """None where the delay of that role's channel is not known."""
+        return self.pulse_delay_s if role == "pulse" else self.adjustments.get(self.roles.get(role), {}).get("delay_s")
 
     @property
     def folder(self) -> str:

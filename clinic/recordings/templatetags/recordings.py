@@ -37,5 +37,12 @@ def duration(seconds: float | None) -> str:
 
 
 @register.filter
+def elapsed(seconds: float) -> str:
+    """A place in a recording, as 0:05:20."""
+    minutes, s = divmod(round(seconds), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{s:02}"
+
+
+@register.filter
 def has_old_calibration(estimate: DeviceEstimate, study: Study) -> bool:
     return (estimate.calibration_age_s or 0) > 3600 * study.calibration_valid_h

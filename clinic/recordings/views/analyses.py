@@ -9,16 +9,20 @@ from django.views.decorators.http import require_POST
 
 from clinic.paging import READINGS_PER_PAGE, paged
 from clinic.recordings import actions
-from clinic.recordings.forms import ROLE_LABELS
 from clinic.recordings.methods import METHODS
 from clinic.recordings.models import Analysis, DopplerMeasurement
+from clinic.recordings.models.adjustments import in_words
 from clinic.recordings.overview import with_figures
+from clinic.recordings.roles import ROLE_LABELS
 from clinic.studies.access import Right, actor, fetch
 from clinic.studies.models import CuffReference
 
 LABELS = {
     "pulse_delay_s": "Delay of the pulse channel (s)",
     "calibration_s": "Calibration stretch (s)",
+    "recalibrate_min": "Recalibrate every (min)",
+    "height_cm": "Height (cm)",
+    "site_distance_cm": "Distance between the sites (cm)",
     "age": "Age (years)",
     "path_length_cm": "Path length (cm)",
     "risk_factors": "Risk factors",
@@ -32,6 +36,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
     labels = LABELS | ROLE_LABELS | {each.name: each.label for each in (method.settings if method else ())}
     inputs = analysis.inputs
     values = inputs.get("channels", {}) | inputs.get("subject", {})
+    values |= {role: f"{values[role]} ({in_words(stated)})" for role, stated in inputs.get("adjustments", {}).items()}
     same_job = {name: getattr(analysis, name) for name in ("kind", "device", "recording", "doppler")}
     context = {
         "analysis": analysis,

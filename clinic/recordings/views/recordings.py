@@ -5,16 +5,17 @@ from typing import Any
 from django.http import FileResponse, HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
+from django_htmx.http import HttpResponseClientRedirect
 
 from clinic.audit import trail
 from clinic.forms import Page, ReasonForm, bind, form_page
 from clinic.jobs.models import State
 from clinic.paging import READINGS_PER_PAGE, paged
 from clinic.recordings import actions
-from clinic.recordings.analyses.planning import WAVEFORM_REFERENCES
 from clinic.recordings.forms import ChannelsForm, UploadForm
 from clinic.recordings.models import Kind, Recording, RecordingFile
 from clinic.recordings.overview import channel_rows, is_busy, overviews
+from clinic.recordings.roles import barred_roles, reads_line
 from clinic.studies.access import Right, actor, fetch
 from clinic.studies.models import DeviceEstimate, Session
 
@@ -36,7 +37,12 @@ def upload(request: HttpRequest, pk: int) -> HttpResponse:
         recording = actions.upload_recording(session=session, by=actor(request), **values)
         return reverse("recording-channels", args=[recording.pk])
 
-    return form_page(request, bind(UploadForm, request), page, act)
+    # htmx sends the form, so that the chosen files stay chosen when the answer is a question.
+    keeps_files = "HX-Request" in request.headers
+    response = form_page(request, bind(UploadForm, request), page, act, keeps_files=keeps_files)
+    if keeps_files and "Location" in response:
+        return HttpResponseClientRedirect(response["Location"])
+    return response
 
 
 def channels(request: HttpRequest, pk: int) -> HttpResponse:
@@ -53,7 +59,7 @@ def channels(request: HttpRequest, pk: int) -> HttpResponse:
         section="subjects",
         template="recordings/channels.html",
     )
-    rows = [row | {"field": field} for row, field in zip(channel_rows(recording), form.role_fields(), strict=True)]
+    rows = [row | form.channel_fields(number) for number, row in enumerate(channel_rows(recording))]
     act = partial(actions.confirm_channels, recording=recording, by=actor(request))
     return form_page(request, form, page, act, recording=recording, channels=rows, notes=_notes(recording))
 
@@ -71,6 +77,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         "channels": channel_rows(recording),
         "notes": _notes(recording),
         "detection": recording.analyses.filter(kind=Kind.BEATS, superseded=False).first(),
+        "line": recording.analyses.filter(kind=Kind.LINE, superseded=False).first(),
         "rows": paged(request, estimates.select_related("device").order_by("taken_at", "device_id"), READINGS_PER_PAGE),
         "section": "subjects",
     }
@@ -82,10 +89,10 @@ def _notes(recording: Recording) -> list[str]:
     if recording.started_at and visit and abs(recording.started_at - visit) > LONGEST_VISIT:
         notes.append("The recording starts more than a day from its session. Check its start: readings pair by time.")
     if recording.confirmed and not recording.void_reason:
-        reads_line = recording.study.reference_method in WAVEFORM_REFERENCES
-        if reads_line and "arterial" not in recording.roles:
+        notes += [f"{why} Change its role." for why in barred_roles(recording, recording.roles).values()]
+        if reads_line(recording.study) and "arterial" not in recording.roles:
             notes.append("No channel has the role of arterial pressure, so no references are read from this recording.")
-        elif not reads_line and "arterial" in recording.roles:
+        elif not reads_line(recording.study) and "arterial" in recording.roles:
             notes.append(
                 "The arterial channel is not read, since this study takes its references from a cuff. "
                 "The reference method is in the study's settings."

@@ -5,7 +5,7 @@ from django.shortcuts import render
 from django.urls import reverse
 
 from clinic.forms import Page, bind, form_page
-from clinic.recordings.methods import METHODS
+from clinic.recordings.methods import METHODS, Family
 from clinic.studies import actions
 from clinic.studies.access import Right, actor, fetch
 from clinic.studies.forms.device import DeviceForm
@@ -15,7 +15,9 @@ from clinic.studies.models import Device, Study
 def index(request: HttpRequest, pk: int) -> HttpResponse:
     study = fetch(request, Study, pk, Right.DASHBOARD)
     devices = [(device, METHODS.get(device.method)) for device in study.devices.all()]
-    return render(request, "studies/devices.html", {"devices": devices, "methods": METHODS.values()})
+    families = [(family, [each for each in METHODS.values() if each.family is family]) for family in Family]
+    context = {"devices": devices, "families": families, "added": {device.method for device, _ in devices}}
+    return render(request, "studies/devices.html", context)
 
 
 def add(request: HttpRequest, pk: int) -> HttpResponse:
@@ -27,7 +29,9 @@ def add(request: HttpRequest, pk: int) -> HttpResponse:
         "Add a built-in method" if key else "Add a device",
         "Add method" if key else "Add device",
         reverse("devices", args=[pk]),
-        intro=METHODS[key].description if key else "Hardware whose readings you type or import.",
+        intro=f"{METHODS[key].description} Needs: {METHODS[key].needs}."
+        if key
+        else "Hardware whose readings you type or import.",
         done="Added to the study.",
         section="devices",
     )

@@ -33,7 +33,7 @@ def test_an_icu_record_goes_from_upload_to_estimates(reference_data, line_study,
 
 
 def test_a_bad_file_is_refused_in_the_form(session, browser):
-    page = browser.post(reverse("recording-add", args=[session.pk]), {"files": SimpleUploadedFile("a.mat", b"1")})
+    page = browser.post(reverse("recording-add", args=[session.pk]), {"files": SimpleUploadedFile("a.dat", b"1")})
     assert "a.hea" in page.context["form"].errors["files"][0]
 
 
@@ -61,3 +61,24 @@ def test_an_old_calibration_is_flagged_and_linked(record, calibrate, add_method,
 )
 def test_a_duration_shows_its_two_largest_units(seconds, text):
     assert duration(seconds) == text
+
+
+def test_the_form_keeps_adjustments_and_asks_about_a_doubtful_role(upload, browser):
+    recording = upload(b"time_s,II,PPG\n" + b"".join(b"%.2f,1,2\n" % (n / 100) for n in range(300)))
+    address = reverse("recording-channels", args=[recording.pk])
+    values = {"role_0": "pulse", "started_at": "2026-03-02T12:00", "gain_0": "-2", "delay_ms_0": 40, "delay_ms_1": 0}
+    assert "seems to be an ECG lead" in browser.post(address, values).text
+    assert "cannot be 0" in browser.post(address, values | {"acknowledged": "on", "gain_0": 0}).text
+    browser.post(address, values | {"acknowledged": "on"})
+    recording.refresh_from_db()
+    assert (recording.pulse_delay_s, recording.adjustments) == (0.04, {"II": {"gain": -2}, "PPG": {"delay_s": 0}})
+
+
+def test_the_question_of_the_rate_says_whether_the_files_are_still_chosen(session, browser):
+    def post(headers, **values):
+        files = SimpleUploadedFile("a.csv", b"ECG,PPG\n" + b"1,2\n3,1\n" * 200)
+        return browser.post(reverse("recording-add", args=[session.pk]), {"files": files, **values}, headers=headers)
+
+    assert "Choose the files again" in post({}).text
+    assert "still chosen" in post({"HX-Request": "true"}).text
+    assert post({"HX-Request": "true"}, rate_hz=125)["HX-Redirect"].endswith("/channels/")

@@ -1,0 +1,19 @@
+"""The table of methods, in the order in which they are offered."""
+
+from clinic.recordings.methods import doppler, pwv_group_pep, pwv_indirect, pwv_measured_pep, transit_pressure, two_site
+from clinic.recordings.methods.method import Method
+
+METHODS: dict[str, Method] = {
+    method.key: method
+    for method in (
+        *transit_pressure.METHODS,
+        two_site.SAMEEN,
+        pwv_group_pep.METHOD,
+        pwv_measured_pep.METHOD,
+        pwv_indirect.METHOD,
+        two_site.FOOT,
+        two_site.ARX,
+        doppler.PUBLISHED,
+        doppler.CALIBRATED,
+    )
+}
