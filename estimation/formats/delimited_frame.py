@@ -1,10 +1,8 @@
 """A signal table's columns. Its start is sniffed like any table's, and pandas reads the bulk."""
 
-import io
 import re
-import warnings
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import TextIO
 
 import numpy as np
@@ -12,21 +10,29 @@ import pandas as pd
 
 from estimation.errors import InputError
 from estimation.formats.cells import MISSING, Header, is_missing, is_unit, parse_header, parse_number
+from estimation.formats.delimited_comments import stated_list, stated_rate_hz
+from estimation.formats.request import EXCERPT_SAMPLES
 from estimation.formats.table_layout import detect_decimal_mark, is_comment, is_value
-from estimation.formats.table_text import SPACES, Row, decode, detect_encoding, detect_separator, split_rows
-from estimation.formats.table_workbook import is_workbook, read_sheets
+from estimation.formats.table_text import SPACES, Row, detect_separator, split_rows
 from estimation.formats.time_grid import Floats
 
-_SNIFFED_BYTES = 1 << 16
+_BLOCK_CELLS = 1 << 21
 _MAX_COLUMNS = 512
+_SETTING = re.compile(
+    r"[#%/]+\s*(?!\s|labels|columns)[^:=(\[]*([(\[].*[)\]])?\s*[:=]", re.I
+)  # a comment that names no columns
 
 
 @dataclass(frozen=True, eq=False)
 class Frame:
+    """A block of a table's rows."""
+
     name: str
     headers: tuple[Header, ...]
     cells: pd.DataFrame  # a column a header, by position; the index is the line in the file
     decimal_mark: str
+    rate_hz: float | None  # as stated above the samples
+    row_word: str = "line"
 
     def numbers(self, at: int) -> Floats | None:
         """A column with NaN for what is missing, or None where it holds words. A stray word is refused."""
@@ -51,22 +57,10 @@ class Frame:
         return parsed[codes]
 
     def error(self, line: int, at: int, cause: str) -> InputError:
-        return InputError(f"{self.name}, line {line}, column {self.headers[at].label or at + 1}: {cause}")
+        return InputError(f"{self.name}, {self.row_word} {line}, column {self.headers[at].label or at + 1}: {cause}")
 
 
-def read_frame(path: Path) -> Frame:
-    with path.open("rb") as file:
-        start = file.read(_SNIFFED_BYTES)
-    if is_workbook(start):
-        rows = max(read_sheets(path.read_bytes(), path.name).values(), key=len, default=[])
-        text = "".join("\t".join(" ".join(cell.split()) for cell in row.cells) + "\n" for row in rows)
-        return _read(io.StringIO(text), text[:_SNIFFED_BYTES], path.name)
-    encoding = detect_encoding(start)
-    with path.open(encoding=encoding, errors="replace") as stream:
-        return _read(stream, decode(start, encoding, path.name), path.name)
-
-
-def _read(stream: TextIO, start: str, name: str) -> Frame:
+def read_frames(stream: TextIO, start: str, name: str) -> Iterator[Frame]:
     separator = detect_separator(start)
     if start.count('"') % 2:  # the sniffed part may end inside a quoted cell
         start = start[: start.rfind('"')]
@@ -77,31 +71,49 @@ def _read(stream: TextIO, start: str, name: str) -> Frame:
         raise InputError(f"{name}: it has over {_MAX_COLUMNS} columns. Save it with a column for each channel.")
     decimal_mark = detect_decimal_mark(rows[first:], separator)
     above = rows[first].line - 1
-    for _ in range(above):
-        stream.readline()
+    notes = [stream.readline().strip() for _ in range(above)]
+    headers, rate_hz = _with_notes(headers, notes), stated_rate_hz(notes, name)
     try:
-        with warnings.catch_warnings(action="ignore", category=pd.errors.DtypeWarning):
-            cells = pd.read_csv(
-                stream,
-                sep=r"\s+" if separator == SPACES else separator,
-                names=range(len(headers) + 1),  # one spare, to catch rows that are too long
-                decimal="," if decimal_mark == "," != separator else ".",
-                na_values=list(MISSING),
-                skip_blank_lines=False,
-                skipinitialspace=True,
-            )
+        for cells in pd.read_csv(
+            stream,
+            sep=r"\s+" if separator == SPACES else separator,
+            names=range(len(headers) + 1),  # one spare, to catch rows that are too long
+            decimal="," if decimal_mark == "," != separator else ".",
+            na_values=list(MISSING),
+            skip_blank_lines=False,
+            skipinitialspace=True,
+            chunksize=min(EXCERPT_SAMPLES, _BLOCK_CELLS // len(headers)),
+            low_memory=False,
+        ):
+            yield Frame(name, headers, _tidied(cells, above, name), decimal_mark, rate_hz)
     except (pd.errors.ParserError, OverflowError) as error:
         if found := re.search(r"fields in line (\d+)", str(error)):
             raise _too_long(name, above + int(found[1])) from error
         raise InputError(f"{name}: the table cannot be read. Is a quotation mark left open?") from error
+
+
+def _tidied(cells: pd.DataFrame, above: int, name: str) -> pd.DataFrame:
+    """Numbered by line, without comments and the spare column."""
     if not isinstance(cells.index, pd.RangeIndex):
         raise _too_long(name, above + 1)
     cells.index += above + 1
     if cells[0].dtype.kind == "O":
-        cells = cells.drop([line for line, cell in cells[0].items() if is_comment(Row(0, (str(cell),)))])
-    if (spare := cells.pop(len(headers)).first_valid_index()) is not None:
+        marked = cells[0][cells[0].astype(str).str.startswith(("#", "//"), na=False)]
+        if comments := [line for line, cell in marked.items() if is_comment(Row(0, (str(cell),)))]:
+            cells = cells.drop(comments)
+    if (spare := cells.pop(cells.columns[-1]).first_valid_index()) is not None:
         raise _too_long(name, spare)
-    return Frame(name, headers, cells, decimal_mark)
+    return cells
+
+
+def _with_notes(headers: tuple[Header, ...], notes: list[str]) -> tuple[Header, ...]:
+    """Comments may list the names and the units, in any order."""
+    labels = stated_list(notes, "labels|columns|channels|signals", len(headers))
+    has_names = any(header.label for header in headers) and not is_comment(Row(0, (notes[-1],)))
+    if labels and not has_names and not any(map(is_value, labels)):
+        headers = tuple(map(parse_header, labels))
+    units = stated_list(notes, "units?", len(headers)) or [""] * len(headers)
+    return tuple(replace(header, unit=header.unit or unit) for header, unit in zip(headers, units, strict=True))
 
 
 def _first_samples(rows: list[Row], name: str) -> int:
@@ -134,6 +146,7 @@ def _headers(above: list[Row], samples: Row, separator: str) -> tuple[Header, ..
     """The names in the row above the samples, or in the one above that where a row of units comes between."""
     width = len(samples.cells)
     filled = max(at for at, cell in enumerate(samples.cells, 1) if cell or at == 1)
+    above = [row for row in above if not _SETTING.match(row.cells[0])]
     lines = [_labels(row, separator) for row in above[-2:]]
     if not lines or len(lines[-1]) < filled or (is_comment(above[-1]) and len(lines[-1]) != width):
         return (Header("", "", ""),) * width

@@ -61,6 +61,7 @@ class Recording:
     channels: tuple[Channel, ...]
     started_at: datetime | None = None
     warnings: tuple[str, ...] = ()
+    clock_start_s: float | None = None  # what a table's time column says at the first sample
 
     @property
     def duration_s(self) -> float:

@@ -85,12 +85,12 @@ def guess_roles(recording: Recording) -> dict[Role, str]:
     roles = {role: channel.name for channel, role, _ in reversed(found)}
     pulses = [channel for channel, role, _ in found if role is Role.PULSE and not _is_blank(channel)]
     sited = {site: channel.name for channel in reversed(pulses) if (site := _site(channel)) is not None}
+    unsited = [channel.name for channel in pulses if _site(channel) is None]
     if len(sited) > 1:
         roles |= {Role.PULSE: sited[min(sited)], Role.DISTAL: sited[max(sited)]}
-    elif sited and min(sited) >= _SITES.index("femoral|thigh"):
+    elif unsited and sited and min(sited) >= _SITES.index("femoral|thigh"):
         # Beside a pulse from the leg, one that names no site is taken to be nearer the heart.
-        if unsited := [channel.name for channel in pulses if _site(channel) is None]:
-            roles |= {Role.PULSE: unsited[0], Role.DISTAL: sited[max(sited)]}
+        roles |= {Role.PULSE: unsited[0], Role.DISTAL: sited[max(sited)]}
     return {role: roles[role] for role in Role if role in roles}
 
 

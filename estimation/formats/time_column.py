@@ -36,6 +36,7 @@ class Times:
     values: Floats  # NaN where a cell is not a time
     unit_s: float | None  # None where the file does not say
     started_at: datetime | None = None
+    origin_s: float = 0.0  # the Unix time that timestamps are counted from
 
 
 def find_time_column(headers: Sequence[Header], first_cells: Sequence[str]) -> int | None:
@@ -75,14 +76,14 @@ def text_times(cells: pd.Series) -> Times:
     if re.match(r"\d{4}-\d\d-\d\d", first):
         stamps = pd.to_datetime(cells, format="ISO8601", utc=True, errors="coerce")
         start = None if pd.isna(stamps.iloc[0]) else pd.Timestamp(first).to_pydatetime(warn=False)
-        return Times(_elapsed_s(stamps), 1.0, start)
+        return _elapsed(stamps, start)
     # Only differences are used, so day and month need not be told apart: the right order gives the shorter span.
     with warnings.catch_warnings(action="ignore"):
         orders = [
-            _elapsed_s(pd.to_datetime(cells, format="mixed", dayfirst=day_first, utc=True, errors="coerce"))
+            _elapsed(pd.to_datetime(cells, format="mixed", dayfirst=day_first, utc=True, errors="coerce"))
             for day_first in (True, False)
         ]
-    return Times(min(orders, key=lambda seconds: abs(seconds[-1])), 1.0)
+    return min(orders, key=lambda times: abs(times.values[-1]))
 
 
 def infer_unit_s(step: float, rate_hz: float | None) -> float | None:
@@ -107,5 +108,7 @@ def tidy_rate_hz(rate_hz: float, samples: int) -> float:
     return rate_hz
 
 
-def _elapsed_s(stamps: pd.Series) -> Floats:
-    return (stamps - stamps.iloc[0]).dt.total_seconds().to_numpy(dtype=np.float64)
+def _elapsed(stamps: pd.Series, started_at: datetime | None = None) -> Times:
+    first = stamps.iloc[0]
+    seconds = (stamps - first).dt.total_seconds().to_numpy(dtype=np.float64)
+    return Times(seconds, 1.0, started_at, 0.0 if pd.isna(first) else first.timestamp())

@@ -1,52 +1,122 @@
-"""Which files a WFDB header names. The wfdb library opens any path or URL, so they are checked before it runs."""
+"""A WFDB header, parsed. It may name only files that lie beside it."""
 
+import math
 import re
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 
 from estimation.errors import InputError
 
-_PLAIN_NAME = re.compile(r"[-\w][-\w.]*", re.ASCII)
-_NO_FILE = "~"
+NO_FILE = "~"
+_PLAIN_NAME = re.compile(r"[-\w][-\w.]*")
+_STORAGE = re.compile(r"(\d+)(?:x(\d+))?(?::(\d+))?(?:\+(\d+))?")
+_SCALE = re.compile(r"([^(/]*)(?:\((-?\d+)\))?(?:/(.*))?")
+_DEFAULT_GAIN = 200.0
 
 
-def header_lines(header: Path) -> list[list[str]]:
-    """The fields of each line that is not a comment, decoded as wfdb decodes them."""
-    text = header.read_bytes().decode("ascii", errors="ignore")
-    lines = [fields for line in text.splitlines() if (fields := line.split()) and not fields[0].startswith("#")]
-    if not lines or len(lines[0]) < 2 or not lines[0][1].isdigit():
-        raise InputError(f"{header.name}: this is not a WFDB header. Its first line must name and count the signals.")
-    return lines
+@dataclass(frozen=True)
+class Signal:
+    file: str
+    format: int
+    per_frame: int
+    skew_frames: int
+    offset: int  # bytes before the first sample; in a FLAC file, samples
+    gain: float
+    baseline: int
+    unit: str
+    first_value: int
+    name: str
 
 
-def segment_headers(header: Path) -> list[Path]:
-    """The headers of a multi-segment record's parts; none for a plain record."""
-    lines = header_lines(header)
-    return _named_files(header, lines, ".hea") if "/" in lines[0][0] else []
+@dataclass(frozen=True)
+class Segment:
+    name: str
+    frames: int
 
 
-def require_files(header: Path) -> None:
-    """Refuse a record unless every file that it names lies beside its header."""
-    segments = segment_headers(header)
-    _require_present(header, segments)
-    for part in segments or [header]:
-        lines = header_lines(part)
-        if "/" in lines[0][0]:
-            raise InputError(f"{header.name}: its segment {part.name} has segments of its own, which WFDB forbids.")
-        if int(lines[0][1]) != len(lines) - 1:
-            raise InputError(f"{part.name}: it announces {lines[0][1]} signals but describes {len(lines) - 1}.")
-        _require_present(part, _named_files(part, lines))
+@dataclass(frozen=True)
+class Header:
+    path: Path
+    frame_rate_hz: float | None
+    frames: int  # 0 where the length is not stated
+    started_at: datetime | None
+    signals: tuple[Signal, ...]
+    segments: tuple[Segment, ...]
+
+    @property
+    def segment_paths(self) -> list[Path]:
+        return [self.path.with_name(f"{each.name}.hea") for each in self.segments if each.name != NO_FILE]
+
+    def require_files(self) -> None:
+        files = self.segment_paths + [self.path.with_name(each.file) for each in self.signals if each.file != NO_FILE]
+        if missing := [file.name for file in dict.fromkeys(files) if not file.is_file()]:
+            verb = "is" if len(missing) == 1 else "are"
+            raise InputError(
+                f"{self.path.name}: {listed(missing)} {verb} missing. A header needs the files that it names."
+            )
 
 
-def _named_files(header: Path, lines: list[list[str]], suffix: str = "") -> list[Path]:
-    names = dict.fromkeys(fields[0] for fields in lines[1:] if fields[0] != _NO_FILE)
-    for name in names:
-        if not _PLAIN_NAME.fullmatch(name):
-            raise InputError(f"{header.name}: it names {name!r}, which is not a plain file name in the same folder.")
-    return [header.with_name(name + suffix) for name in names]
+def listed(names: list[str]) -> str:
+    return ", ".join(names[:5]) + (f" and {len(names) - 5} more" if len(names) > 5 else "")
 
 
-def _require_present(header: Path, files: list[Path]) -> None:
-    if missing := [file.name for file in files if not file.is_file()]:
-        verb = "is" if len(missing) == 1 else "are"
-        names = ", ".join(missing[:5]) + (f" and {len(missing) - 5} more" if len(missing) > 5 else "")
-        raise InputError(f"{header.name}: {names} {verb} missing. A header needs the files that it names.")
+def read_header(path: Path) -> Header:
+    text = path.read_bytes().decode("utf-8-sig", errors="replace")
+    lines = [(number, line.split(None, 8)) for number, line in enumerate(text.splitlines(), 1)]
+    lines = [(number, fields) for number, fields in lines if fields and not fields[0].startswith("#")]
+    if not lines or len(lines[0][1]) < 2 or not re.fullmatch(r"\d{1,6}", lines[0][1][1]):
+        raise InputError(f"{path.name}: this is not a WFDB header. Its first line must name and count the signals.")
+    (number, record), *described = lines
+    _, is_segmented, segment_count = record[0].partition("/")
+    announced, kind = (segment_count, "segments") if is_segmented else (record[1], "signals")
+    if not announced.isdecimal() or float(announced) != len(described):
+        raise InputError(f"{path.name}: it announces {announced} {kind} but describes {len(described)}.")
+    signals, segments = [], []
+    try:
+        rate_hz = float(record[2].partition("/")[0]) if len(record) > 2 else None
+        frames = _count(record[3]) if len(record) > 3 else 0
+        for number, fields in described:
+            if fields[0] != NO_FILE and not _PLAIN_NAME.fullmatch(fields[0]):
+                raise InputError(
+                    f"{path.name}, line {number}: it names {fields[0]!r}, which is not a plain file name in the "
+                    "same folder."
+                )
+            if is_segmented:
+                segments.append(Segment(fields[0], _count(fields[1])))
+            else:
+                signals.append(_signal(fields))
+    except InputError:
+        raise
+    except (ValueError, IndexError) as error:
+        raise InputError(f"{path.name}, line {number}: a field is missing or is not a valid number.") from error
+    if rate_hz is not None and not 0 < rate_hz < math.inf:
+        raise InputError(f"{path.name}: the header gives a sampling rate of {rate_hz:g} Hz.")
+    return Header(path, rate_hz, frames, _start(record[4:6]), tuple(signals), tuple(segments))
+
+
+def _count(text: str) -> int:
+    if not 0 <= (count := int(text)) < 2**63:
+        raise ValueError(text)
+    return count
+
+
+def _signal(fields: list[str]) -> Signal:
+    file, storage, scale, _, zero, first_value, _, _, name = fields + [""] * (9 - len(fields))
+    stored, scaled = _STORAGE.fullmatch(storage), _SCALE.fullmatch(scale)
+    if not stored or not scaled or not math.isfinite(gain := float(scaled[1] or 0)):
+        raise ValueError(fields)
+    code, per_frame, skew, offset = (_count(part or "0") for part in stored.groups())
+    baseline, first = int(scaled[2] or zero or 0), int(first_value or zero or 0)
+    if max(abs(baseline), abs(first)) >= 2**53:
+        raise ValueError(fields)
+    unit = scaled[3] or "mV"
+    return Signal(file, code, per_frame or 1, skew, offset, gain or _DEFAULT_GAIN, baseline, unit, first, name.strip())
+
+
+def _start(time_and_date: list[str]) -> datetime | None:
+    for fraction in ("", ".%f"):
+        with suppress(ValueError):
+            return datetime.strptime(" ".join(time_and_date), f"%H:%M:%S{fraction} %d/%m/%Y")
+    return None
