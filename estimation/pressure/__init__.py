@@ -6,7 +6,7 @@ from estimation.pressure.line import LeftOut, LineReading, LineReadings, line_re
 from estimation.pressure.model import CalibrationPoint, Model, ModelSettings
 from estimation.pressure.models import DEFAULT_MODEL, MODELS
 from estimation.pressure.physiology import Pressure
-from estimation.pressure.sameen import sameen_sbp
+from estimation.pressure.sameen import sameen_sbp, sameen_window_sbp
 
 __all__ = [
     "DEFAULT_MODEL",
@@ -24,5 +24,6 @@ __all__ = [
     "calibrate",
     "line_readings",
     "sameen_sbp",
+    "sameen_window_sbp",
     "window_features",
 ]

@@ -3,11 +3,13 @@
 import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from estimation.beats.table import Beats
 from estimation.errors import NoResult
+from estimation.pressure.wander import Wander
 
 LEAST_BEATS = 5
 TRIMMED_SHARE = 0.1
@@ -29,17 +31,17 @@ class Features:
     intensity_ratio: float | None = None  # PIR, from an optical pulse that keeps its steady level
     highest_ohm: float | None = None  # from a pulse in ohms
     lowest_ohm: float | None = None
-    amplitude: float | None = None  # foot to peak, in the pulse's unit
+    settled_arrival_s: float | None = None  # without the quick wander of a monitor's timing
 
 
 def window_features(beats: Beats, *, centre_s: float, window_s: float) -> Features:
     """Means over the usable beats of the window, without the lowest and highest tenth."""
-    return _Columns(beats).window(centre_s, window_s)
+    return _columns_of(beats).window(centre_s, window_s)
 
 
 def beat_features(beats: Beats, *, window_s: float) -> Iterator[tuple[float, Features | NoResult]]:
     """The time of each usable beat, with the features of the window round it or the reason why there are none."""
-    columns = _Columns(beats)
+    columns = _columns_of(beats)
     for time_s in beats.time_s[beats.usable].tolist():
         try:
             yield time_s, columns.window(time_s, window_s)
@@ -58,9 +60,10 @@ class _Columns:
         ohms = np.where(low > 0, OHMS_PER_UNIT.get(unit, np.nan), np.nan)
         interval_s = np.where(beats.interval_s > 0, beats.interval_s, np.nan)
         self.time_s = beats.time_s[chosen]
-        self.table = np.array(
-            [beats.arrival_s, interval_s, beats.diastole_s, ratio, ohms * high, ohms * low, high - low]
-        )[:, chosen]
+        self.table = np.array([beats.arrival_s, interval_s, beats.diastole_s, ratio, ohms * high, ohms * low])[
+            :, chosen
+        ]
+        self.wander = Wander(self.time_s, self.table[0])
 
     def window(self, centre_s: float, window_s: float) -> Features:
         start_s, end_s = centre_s - window_s / 2, centre_s + window_s / 2
@@ -78,9 +81,10 @@ class _Columns:
                 f"Arrival time is unsteady {where}: "
                 f"the middle half of the beats spans {1000 * (upper_s - lower_s):.0f} ms."
             )
-        interval_s, diastole_s, ratio, highest, lowest, amplitude = map(_mean_if_present, ordered[1:])
+        interval_s, diastole_s, ratio, highest, lowest = map(_mean_if_present, ordered[1:])
+        arrival_s = _trimmed_mean(ordered[0])
         return Features(
-            arrival_s=_trimmed_mean(ordered[0]),
+            arrival_s=arrival_s,
             heart_rate=60 / interval_s if interval_s else None,
             beats=count,
             time_s=centre_s,
@@ -88,8 +92,11 @@ class _Columns:
             intensity_ratio=ratio if ratio and 1 < ratio <= HIGHEST_INTENSITY_RATIO else None,
             highest_ohm=highest,
             lowest_ohm=lowest,
-            amplitude=amplitude,
+            settled_arrival_s=self.wander.settle(arrival_s, centre_s),
         )
+
+
+_columns_of = lru_cache(maxsize=2)(_Columns)  # so that a window's cost does not grow with the recording
 
 
 def _mean_if_present(ordered: list[float]) -> float | None:

@@ -1,4 +1,4 @@
-"""Reference pressures from an arterial line, with its bad stretches left out."""
+"""Reference pressures from an arterial line or a continuous finger cuff, with its bad stretches left out."""
 
 import math
 from collections import Counter

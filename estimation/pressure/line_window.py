@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from estimation.beats.table import Floats
 from estimation.errors import NoResult
+from estimation.pressure.line_plateaus import outside_plateaus
 from estimation.pressure.physiology import DBP_RANGE, SBP_RANGE
 
 MOST_MISSING_SHARE = 0.02
@@ -40,6 +41,8 @@ def window_pressure(mmhg: Floats, rate_hz: float) -> tuple[float, float, float]:
     if wave.min() < OPEN_BELOW_MMHG:
         raise NoResult("The pressure falls to about zero: the line is open, being zeroed or not in an artery.")
 
+    kept = outside_plateaus(wave, rate_hz)
+    mmhg, wave = mmhg[kept], wave[kept]
     peaks = _systolic_peaks(wave, rate_hz)
     troughs = np.array([start + wave[start:end].argmin() for start, end in pairwise(peaks)])
     sbp, dbp = float(np.median(wave[peaks])), float(np.median(wave[troughs]))
@@ -104,7 +107,9 @@ def _refuse_blockage(wave: Floats, rate_hz: float, sbp: float, dbp: float) -> No
     stretches = sliding_window_view(wave, round(BLOCKED_S * rate_hz))[:: round(0.1 * rate_hz)]
     still = np.ptp(stretches, axis=1) < 0.15 * (sbp - dbp)
     if (stretches[still] > dbp + 0.4 * (sbp - dbp)).any():
-        raise NoResult("The pressure sticks at a high level: the line is blocked or kinked.")
+        raise NoResult(
+            "The pressure sticks at a high level: the line is blocked or kinked, or a finger cuff is calibrating."
+        )
 
 
 def _refuse_noise(wave: Floats, rate_hz: float, peaks: Indices) -> None:

@@ -95,3 +95,14 @@ def test_no_bad_real_line_gives_a_reading(reference_data):
     for channel in real_lines(reference_data / "icu" / "bad-line"):
         with pytest.raises(NoResult):
             line_readings(channel)
+
+
+@given(start_s=st.floats(19, 38), steps=st.sampled_from([(92, 100), (85, 95, 105), (108, 98, 104, 98), (88,)]))
+def test_a_finger_cuffs_self_calibration_is_cut_out_and_the_rest_is_read(start_s, steps):
+    samples, plateaus = CLEAN.copy(), np.repeat(steps, 225)
+    first = round(250 * start_s)
+    samples[first : first + len(plateaus)] = plateaus + np.random.default_rng(0).normal(0, 0.2, len(plateaus))
+    readings = line_readings(Channel("Finger", samples, 250, "mmHg")).readings
+    assert 30 in [reading.time_s for reading in readings]
+    for reading in readings:
+        assert (reading.sbp, reading.dbp, reading.map) == pytest.approx((130, 75, CLEAN.mean()), abs=1.5)
