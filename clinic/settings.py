@@ -56,6 +56,7 @@ INSTALLED_APPS = [
     "clinic.studies",
     "clinic.imports",
     "clinic.recordings",
+    "clinic.batches",
     "clinic.trends",
     "clinic.reports",
     "clinic.demo",
@@ -127,6 +128,8 @@ STATIC_URL = "static/"
 STATICFILES_DIRS = [paths.STATIC, ("plotly", _plotly_scripts())]
 WHITENOISE_USE_FINDERS = True
 MEDIA_ROOT = HOME / "files"
+DATA_UPLOAD_MAX_NUMBER_FILES = 1000
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 2500
 FILE_UPLOAD_PERMISSIONS = 0o600
 
 _QUEUE = HOME / "queue"

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from clinic.imports.cuffs import describe_cuffs
+from clinic.recordings.methods import describe
 from clinic.studies.models import CuffReference, Device, DeviceEstimate, Study, Subject, Use
 from validation import readings, serialise
 
@@ -50,7 +51,7 @@ def gather(device_id: int) -> Inputs:
     names = Names(
         study=study.name,
         device=device.name,
-        device_description=device.description,
+        device_description=describe(device) if device.method else device.description,
         sponsor=study.sponsor,
         reference_method=study.reference_method,
         simulated=study.simulated,

@@ -130,7 +130,7 @@ def test_published_readings_fail_on_the_dashboard_and_in_the_pdf(visit, referenc
     coordinator = visit("coordinator")
     start_study(coordinator, name)
     add_hardware(coordinator, "Monitor")
-    coordinator.follow("Import")
+    coordinator.follow("Import tables")
     coordinator.submit("Preview", file=reference_data / "readings" / name)
     coordinator.submit("Import all rows")
     coordinator.sees("Fail", *figures)
