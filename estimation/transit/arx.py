@@ -44,9 +44,9 @@ class _Rise:
         return np.interp(-np.abs(times_s - self.crest_s), self.before_crest_s, self.levels)
 
 
-def mirrored_arx(proximal: Channel, distal: Channel, *, distal_delay_s: float = 0.0) -> TwoSite:
+def mirrored_arx(proximal: Channel, distal: Channel) -> TwoSite:
     """Transit time is the peak of the impulse response. The paper's 10 % time, which reads early, is beside it."""
-    matched = match_pulses(proximal, distal, distal_delay_s)
+    matched = match_pulses(proximal, distal)
     near, far = Wave.band(proximal, *BAND_HZ), Wave.band(distal, *BAND_HZ)
     segment = (matched.near.foot_s // SEGMENT_S).astype(np.intp)
     rows = []
@@ -54,7 +54,7 @@ def mirrored_arx(proximal: Channel, distal: Channel, *, distal_delay_s: float = 
         both = zip(_rises(near, matched.near, beats), _rises(far, matched.far, beats), strict=True)
         pairs = [(first, second) for first, second in both if first and second]
         lag_s = float(np.median(matched.transits_s[beats]))
-        if pairs and (times_s := _response_times_s(pairs, lag_s + distal_delay_s)):
+        if pairs and (times_s := _response_times_s(pairs, lag_s)):
             rows.append((matched.near.foot_s[beats].mean(), lag_s + times_s[0], lag_s + times_s[1], len(pairs)))
     time_s, transits_s, ten_percents_s, counts = np.array(rows).reshape(-1, 4).T
     if len(rows) < 2 or counts.sum() < FEWEST_PAIRS:

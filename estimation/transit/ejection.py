@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from estimation.beats.signals import Indices
 from estimation.beats.table import Floats
 from estimation.formats.recording import Channel
 from estimation.transit.ensemble import STEP_S, cut_beats, likeness_to_others, offsets_s
@@ -13,6 +14,7 @@ FEWEST_IN_GROUP = 3
 QUIET_SLOPE = 0.08  # of the steepest in the QRS complex
 QUIET_S = 0.012  # longer than the turn at the bottom of a Q wave
 CHORD_S = 0.15
+KNEE_S = 0.02  # half a period at the filter's cut-off, which is how far it rounds a corner
 C_WAVE_S = (0.06, 0.3)
 C_STRAYS_S = 0.06
 S1_S = (-0.02, 0.2)
@@ -59,7 +61,7 @@ def _is_undifferentiated(usual: Floats, beat_s: float) -> bool:
 
 
 def b_points_s(dz_dt: Wave, r_s: Floats) -> Floats:
-    """The B point lies furthest below the chord that spans the 150 ms up to the C peak (Drost and others)."""
+    """The B point starts the last rise to the C peak. Its knee lies furthest below a chord over the 150 ms before."""
     found_s = np.full(len(r_s), np.nan)
     times_s = offsets_s(C_WAVE_S[0] - CHORD_S, C_WAVE_S[1] + C_STRAYS_S)
     rows, whole = cut_beats(dz_dt, r_s, times_s)
@@ -75,9 +77,19 @@ def b_points_s(dz_dt: Wave, r_s: Floats) -> Floats:
     columns = c_at[:, None] + np.arange(-span, 1)
     rises = np.take_along_axis(rows, columns, axis=1)
     sag = np.linspace(rises[:, 0], rises[:, -1], span + 1, axis=1) - rises
-    b_s = times_s[c_at - span + np.where(times_s[columns] >= 0, sag, -np.inf).argmax(axis=1)]
+    knee = np.where(times_s[columns] >= 0, sag, -np.inf).argmax(axis=1)
+    b_s = times_s[_start_of_rise(rows, c_at - span + knee)]
     found_s[whole] = np.where((likeness >= LEAST_LIKENESS) & (b_s > 0) & (b_s < times_s[c_at]), b_s, np.nan)
     return found_s
+
+
+def _start_of_rise(rows: Floats, knee: Indices) -> Indices:
+    """At the knee the wave is already as steep as the chord. Go back to the bottom of a notch or the flat of a step."""
+    slope, beat, at = np.gradient(rows, axis=1), np.arange(len(rows)), knee
+    for _ in range(round(KNEE_S / STEP_S)):
+        earlier = slope[beat, at - 1]
+        at = at - ((earlier > 0) & (earlier < slope[beat, at]))
+    return at
 
 
 def loudness(heart_sounds: Channel) -> Wave:

@@ -7,17 +7,18 @@ import numpy as np
 from estimation.beats import Pulses, find_pulses
 from estimation.beats.signals import Indices, running_median, unbroken
 from estimation.beats.table import Floats
-from estimation.errors import InputError, NoResult
+from estimation.errors import NoResult
 from estimation.formats.recording import Channel
 from estimation.transit.timing import FEWEST_BEATS, LEAST_USABLE_SHARE, trimmed
 
 FEWEST_PAIRS = 3
 SHORTEST_TRANSIT_S = 0.002
 LONGEST_TRANSIT_S = 0.4
-LONGEST_DELAY_S = 2.0
 JUMP_S = 0.04
 WANDER_S = 0.04
 CLEARLY_STEADIER = 0.7
+FEWEST_TELLING_BEATS = 10
+MONITOR_JITTER_S = 0.005  # monitors that delay a pulse also blur its timing
 TIMING_RATE_HZ = 100.0
 IMPRECISE_SHARE = 0.1
 
@@ -53,30 +54,29 @@ class Site:
 class Matched:
     near: Site
     far: Site
-    transits_s: Floats  # foot to foot, less the stated delay
+    transits_s: Floats  # foot to foot
     warnings: tuple[str, ...]
 
 
-def foot_to_foot(proximal: Channel, distal: Channel, *, distal_delay_s: float = 0.0) -> TwoSite:
-    """Between the intersecting-tangent feet. `distal_delay_s` is how much more the equipment delays that channel."""
-    matched = match_pulses(proximal, distal, distal_delay_s)
+def foot_to_foot(proximal: Channel, distal: Channel) -> TwoSite:
+    """Between the intersecting-tangent feet. Take out any delay in the equipment first, with `Channel.adjusted`."""
+    matched = match_pulses(proximal, distal)
     transits_s = matched.transits_s
     warnings = (*matched.warnings, *precision_warnings(transits_s))
     return TwoSite(*trimmed(transits_s), len(transits_s), matched.near.foot_s, transits_s, warnings)
 
 
-def match_pulses(proximal: Channel, distal: Channel, distal_delay_s: float) -> Matched:
+def match_pulses(proximal: Channel, distal: Channel) -> Matched:
     """The heartbeats that are usable at both sites. Raises NoResult unless the distal pulse steadily follows."""
-    if not abs(distal_delay_s) <= LONGEST_DELAY_S:
-        raise InputError(f"The delay between the two channels must be at most {1000 * LONGEST_DELAY_S:.0f} ms.")
     if np.array_equal(proximal.samples, distal.samples, equal_nan=True) and proximal.rate_hz == distal.rate_hz:
-        raise NoResult(f"{proximal.name} and {distal.name} are identical. Transit time needs pulses from two sites.")
+        raise NoResult(
+            f"{proximal.name!r} and {distal.name!r} are identical. Transit time needs pulses from two sites."
+        )
     near, far = _pulses(proximal), _pulses(distal)
-    far_foot_s = far.foot_s - distal_delay_s
     reach_s = min(0.15, 0.3 * float(np.median(np.diff(near.foot_s))))
-    lag_s, doubts = _steady_lag(near.foot_s, far_foot_s, reach_s)
-    own = _nearest(far_foot_s, near.foot_s + lag_s)
-    lags_s = far_foot_s[own] - near.foot_s
+    lag_s, doubts = _steady_lag(near.foot_s, far.foot_s, reach_s)
+    own = _nearest(far.foot_s, near.foot_s + lag_s)
+    lags_s = far.foot_s[own] - near.foot_s
     good = (np.abs(lags_s - lag_s) < reach_s) & near.usable & far.usable[own]
     span_s = np.minimum(near.foot_s, far.foot_s[own]), np.maximum(near.foot_s, far.foot_s[own])
     good &= unbroken(near.stretches_s, *span_s) & unbroken(far.stretches_s, *span_s)
@@ -84,7 +84,7 @@ def match_pulses(proximal: Channel, distal: Channel, distal_delay_s: float) -> M
     rows = rows[np.abs(lags_s[rows] - running_median(lags_s[rows], 9)) <= JUMP_S]
     if len(rows) < max(FEWEST_PAIRS, LEAST_USABLE_SHARE * min(len(near), len(far))):
         raise NoResult(
-            f"Too few beats are usable in both {proximal.name} and {distal.name}: {len(rows)} of {len(near)}. "
+            f"Too few beats are usable in both {proximal.name!r} and {distal.name!r}: {len(rows)} of {len(near)}. "
             f"Transit time needs at least {FEWEST_PAIRS}, and {LEAST_USABLE_SHARE:.0%} of all."
         )
     _check_transit(lags_s[rows], proximal.name, distal.name)
@@ -110,7 +110,7 @@ def _pulses(channel: Channel) -> Pulses:
     try:
         return find_pulses(channel.samples, channel.rate_hz)
     except NoResult as reason:
-        raise NoResult(f"{channel.name}: {reason}") from reason
+        raise NoResult(f"{channel.name!r}: {reason}") from reason
 
 
 def _nearest(times_s: Floats, wanted_s: Floats) -> Indices:
@@ -138,13 +138,16 @@ def _steady_lag(near_s: Floats, far_s: Floats, reach_s: float) -> tuple[float, t
     if least_s > 0.75 * JUMP_S:
         raise NoResult("The two pulses keep no steady lag: check that both are clean and from one recording.")
     # A few beats can make a wrong lag look the steadier by chance.
+    telling = paired.max() > FEWEST_TELLING_BEATS
     margin = min(CLEARLY_STEADIER, 1 / (1 + 3 / np.sqrt(paired.max())))
-    possible_s = lag_s[common & (margin * jitter_s <= least_s + 0.0002)]
+    possible_s = lag_s[common & (margin * jitter_s <= least_s + 0.0002)] if telling else lag_s
     shortest_s = float(possible_s[np.abs(possible_s).argmin()])
     forward_s = possible_s[(possible_s > 0) & (possible_s <= LONGEST_TRANSIT_S)]
     # Where either order gives a transit time of like size, the stated order decides.
     if shortest_s < 0 and len(forward_s) and forward_s[0] < -2 * shortest_s:
         return float(forward_s[0]), ("The rhythm is too fast and even to confirm which site is nearer the heart.",)
+    if telling and possible_s[-1] > shortest_s and least_s > MONITOR_JITTER_S:
+        return shortest_s, ("The rhythm is too even to rule out that the equipment delays one pulse by whole beats.",)
     return shortest_s, ()
 
 
@@ -152,18 +155,18 @@ def _check_transit(transits_s: Floats, proximal: str, distal: str) -> None:
     transit_s = trimmed(transits_s)[0]
     if abs(transit_s) < max(SHORTEST_TRANSIT_S, 2 * _standard_error_s(transits_s)):
         raise NoResult(
-            f"No delay can be measured between {proximal} and {distal}. They may be the same signal, "
+            f"No delay can be measured between {proximal!r} and {distal!r}. They may be the same signal, "
             "or the sites are too close for the noise."
         )
     if transit_s < 0:
         raise NoResult(
-            f"The pulse reaches {distal} {-1000 * transit_s:.0f} ms before {proximal}. The sites are probably swapped, "
-            f"or the equipment delays {proximal}: the proximal pulse is the one nearer the heart."
+            f"The pulse reaches {distal!r} {-1000 * transit_s:.0f} ms before {proximal!r}. The sites are probably "
+            f"swapped, or the equipment delays {proximal!r}: the proximal pulse is the nearer to the heart."
         )
     if transit_s > LONGEST_TRANSIT_S:
         raise NoResult(
-            f"The pulse reaches {distal} {1000 * transit_s:.0f} ms after {proximal}, longer than it takes between any "
-            f"two sites. The equipment has probably delayed {distal}; transit time needs that delay to be stated."
+            f"The pulse reaches {distal!r} {1000 * transit_s:.0f} ms after {proximal!r}, longer than between any "
+            f"two sites. The equipment has probably delayed {distal!r}; transit time needs that delay to be stated."
         )
 
 
@@ -172,9 +175,9 @@ def _warnings(sites: tuple[Site, Site], transits_s: Floats) -> list[str]:
     for site in sites:
         name, rate_hz = site.channel.name, site.channel.rate_hz
         if rate_hz < TIMING_RATE_HZ:
-            warnings.append(f"{name} is sampled at {rate_hz:g} Hz; precise timing needs {TIMING_RATE_HZ:g} Hz or more.")
+            warnings.append(f"{name!r} is sampled at {rate_hz:g} Hz; precise timing needs {TIMING_RATE_HZ:g} Hz.")
         if site.inverted:
-            warnings.append(f"{name} falls faster than it rises, so it was read as an inverted pulse.")
+            warnings.append(f"{name!r} falls faster than it rises, so it was read as an inverted pulse.")
     if len(transits_s) < FEWEST_BEATS:
         warnings.append(f"Transit time rests on only {len(transits_s)} beats; {FEWEST_BEATS} or more are advised.")
     low_s, high_s = np.percentile(running_median(transits_s, 9), (5, 95))

@@ -30,7 +30,7 @@ class Pwv:
 
 def pwv_from_timing(timing: Timing, *, distance_m: float, pep: Pep) -> Pwv:
     """For a recording: as `pwv_from_arrival`, but also withheld where the pairing of beats casts doubt on arrival."""
-    _check_distance(distance_m)
+    check_distance(distance_m)
     if timing.arrival_s is None:
         raise NoResult("Arrival time needs both an ECG and a pulse channel.")
     if timing.arrival_doubt and timing.arrival_s <= LONGEST_ARRIVAL_S:
@@ -45,7 +45,7 @@ def pwv_from_timing(timing: Timing, *, distance_m: float, pep: Pep) -> Pwv:
 
 def pwv_from_arrival(arrival_s: float, *, distance_m: float, pep: Pep) -> Pwv:
     """Distance, from the jugular notch to the sensor, over arrival time less PEP."""
-    _check_distance(distance_m)
+    check_distance(distance_m)
     if not math.isfinite(arrival_s):
         raise NoResult("There is no arrival time.")
     arrival = f"PWV is withheld: the arrival time, {1000 * arrival_s:.0f} ms,"
@@ -75,7 +75,7 @@ def pwv_from_arrival(arrival_s: float, *, distance_m: float, pep: Pep) -> Pwv:
 
 def pwv_from_transit(transit_s: float, *, distance_m: float, sd_s: float = 0.0) -> Pwv:
     """Between two sites, where PEP plays no part. The distance is how much further the pulse travels to the second."""
-    _check_distance(distance_m)
+    check_distance(distance_m)
     if not 0 < transit_s < math.inf:
         raise NoResult("PWV needs a transit time above zero.")
     pwv_m_s = distance_m / transit_s
@@ -97,7 +97,7 @@ def _with_range(distance_m: float, transit_s: float, sd_s: float, pep_s: float) 
     return Pwv(distance_m / transit_s, distance_m / (transit_s + sd_s), high_m_s, transit_s, pep_s)
 
 
-def _check_distance(distance_m: float) -> None:
+def check_distance(distance_m: float) -> None:
     if not 0 < distance_m <= LONGEST_PATH_M:
         raise InputError(
             f"The distance must be above 0 and at most {100 * LONGEST_PATH_M:g} cm; it is {100 * distance_m:g} cm."
