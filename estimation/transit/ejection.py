@@ -15,6 +15,7 @@ QUIET_SLOPE = 0.08  # of the steepest in the QRS complex
 QUIET_S = 0.012  # longer than the turn at the bottom of a Q wave
 CHORD_S = 0.15
 KNEE_S = 0.02  # half a period at the filter's cut-off, which is how far it rounds a corner
+FLAT_SLOPE = 0.15  # of the steepest in the rise
 C_WAVE_S = (0.06, 0.3)
 C_STRAYS_S = 0.06
 S1_S = (-0.02, 0.2)
@@ -85,10 +86,12 @@ def b_points_s(dz_dt: Wave, r_s: Floats) -> Floats:
 
 def _start_of_rise(rows: Floats, knee: Indices) -> Indices:
     """At the knee the wave is already as steep as the chord. Go back to the bottom of a notch or the flat of a step."""
+    steps = round(KNEE_S / STEP_S)
     slope, beat, at = np.gradient(rows, axis=1), np.arange(len(rows)), knee
-    for _ in range(round(KNEE_S / STEP_S)):
+    flat = FLAT_SLOPE * np.where(np.abs(np.arange(rows.shape[1]) - knee[:, None]) <= 2 * steps, slope, 0).max(axis=1)
+    for _ in range(steps):
         earlier = slope[beat, at - 1]
-        at = at - ((earlier > 0) & (earlier < slope[beat, at]))
+        at = at - ((earlier > flat) & (earlier < slope[beat, at]))
     return at
 
 

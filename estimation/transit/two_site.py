@@ -21,6 +21,8 @@ FEWEST_TELLING_BEATS = 10
 MONITOR_JITTER_S = 0.005  # monitors that delay a pulse also blur its timing
 TIMING_RATE_HZ = 100.0
 IMPRECISE_SHARE = 0.1
+LEAST_STEADY_SHARE = 0.6  # unrelated rhythms agree on some beats by chance
+UNSTEADY = "The two pulses keep no steady lag: check that both are clean and from one recording."
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,15 +75,18 @@ def match_pulses(proximal: Channel, distal: Channel) -> Matched:
             f"{proximal.name!r} and {distal.name!r} are identical. Transit time needs pulses from two sites."
         )
     near, far = _pulses(proximal), _pulses(distal)
-    reach_s = min(0.15, 0.3 * float(np.median(np.diff(near.foot_s))))
+    beat_s = float(np.median(np.diff(near.foot_s)))
+    reach_s = min(0.15, 0.3 * beat_s)
     lag_s, doubts = _steady_lag(near.foot_s, far.foot_s, reach_s)
     own = _nearest(far.foot_s, near.foot_s + lag_s)
     lags_s = far.foot_s[own] - near.foot_s
-    good = (np.abs(lags_s - lag_s) < reach_s) & near.usable & far.usable[own]
+    good = (np.abs(lags_s - lag_s) < beat_s / 2) & near.usable & far.usable[own]
     span_s = np.minimum(near.foot_s, far.foot_s[own]), np.maximum(near.foot_s, far.foot_s[own])
     good &= unbroken(near.stretches_s, *span_s) & unbroken(far.stretches_s, *span_s)
-    rows = np.flatnonzero(good)
+    rows = np.flatnonzero(good & (np.abs(lags_s - lag_s) < reach_s))
     rows = rows[np.abs(lags_s[rows] - running_median(lags_s[rows], 9)) <= JUMP_S]
+    if len(rows) < LEAST_STEADY_SHARE * good.sum():
+        raise NoResult(UNSTEADY)
     if len(rows) < max(FEWEST_PAIRS, LEAST_USABLE_SHARE * min(len(near), len(far))):
         raise NoResult(
             f"Too few beats are usable in both {proximal.name!r} and {distal.name!r}: {len(rows)} of {len(near)}. "
@@ -136,7 +141,7 @@ def _steady_lag(near_s: Floats, far_s: Floats, reach_s: float) -> tuple[float, t
     common = paired >= 0.7 * paired.max(initial=0)
     least_s = jitter_s[common].min(initial=JUMP_S)
     if least_s > 0.75 * JUMP_S:
-        raise NoResult("The two pulses keep no steady lag: check that both are clean and from one recording.")
+        raise NoResult(UNSTEADY)
     # A few beats can make a wrong lag look the steadier by chance.
     telling = paired.max() > FEWEST_TELLING_BEATS
     margin = min(CLEARLY_STEADIER, 1 / (1 + 3 / np.sqrt(paired.max())))

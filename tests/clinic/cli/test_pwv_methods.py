@@ -85,7 +85,7 @@ def test_two_recordings_give_the_difference_of_their_arrival_times(pwv, save):
     [
         (("--pulse", "toe", "--distal", "neck"), "swapped"),
         (("--pulse", "neck"), "needs --age"),
-        (("--pulse", "neck", "--method", "foot"), "--distal"),
+        (("--pulse", "toe", "--method", "foot"), "--distal"),
         ((*TWO_SITE, "--impedance", "neck"), "different methods"),
         (("--pulse", "neck", "--distal", "neck"), "cannot be both"),
     ],

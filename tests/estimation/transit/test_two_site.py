@@ -69,7 +69,7 @@ def test_the_ten_percent_time_is_given_for_each_segment_and_reads_early():
         (pair(0.1)[:1] * 2, "identical"),
         (pair(0), "No delay can be measured"),
         (pair(0.96), "probably delayed 'toe'"),
-        ([pair(0.1)[0], pair(0.1, pulse=simulated(seed=1, heart_rate=93))[1]], "no steady lag|Too few"),
+        ([pair(0.1)[0], pair(0.1, pulse=simulated(seed=1, heart_rate=93))[1]], "no steady lag"),
         ([pair(0.1)[0], Channel("toe", np.zeros(9000), 250)], "toe.*flat"),
     ],
 )
