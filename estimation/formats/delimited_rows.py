@@ -18,7 +18,7 @@ from estimation.formats.table_text import SPACES, Row, detect_separator
 _MOST_ROWS = 32
 _FEWEST_SAMPLES = 64
 _PIECE_CHARACTERS = 1 << 20
-_GLANCED_CHARACTERS = 8192
+_GLANCED_CHARACTERS = 2048
 
 
 def read_rows(stream: TextIO, start: str, name: str) -> Frame | None:
@@ -42,7 +42,7 @@ def read_rows(stream: TextIO, start: str, name: str) -> Frame | None:
             above.append(line.strip())
         elif len(columns) == _MOST_ROWS:
             return None
-        elif _is_samples(cells) or is_value(cells[0]) or len(line) > len(longest) / 4:
+        elif _is_samples(cells) or is_value(cells[0]) or len(line) >= len(longest):
             labels.append("" if is_value(cells[0]) or is_missing(cells[0]) else cells[0])
             place = f"{name}, line {number}"
             columns.append(np.concatenate(list(_numbers(line, separator, decimal_mark, bool(labels[-1]), place))))
@@ -78,7 +78,7 @@ def _numbers(line: str, separator: str, mark: str, labelled: bool, place: str) -
         stop = found.start() if (found := boundary.search(line, start + _PIECE_CHARACTERS, end)) else end
         cells = line[start:stop].split(None if separator == SPACES else separator)[labelled and not start :]
         try:
-            values = np.array(cells, dtype=np.float64)
+            values = np.array([cell or "nan" for cell in cells], dtype=np.float64)
         except ValueError:
             values = np.empty(len(cells))
             for at, cell in enumerate(cells):

@@ -60,7 +60,7 @@ def read(path: Path, request: Request) -> Recording:
     channels = []
     for name, signal in chosen.items():
         if name in out_of_range:
-            warnings.append(f"The channel {name!r} has samples outside its stated range. They count as gaps.")
+            warnings.append(f"The channel {name!r} has samples outside its stated range. Check its scale.")
         if not _has_scale(signal):
             warnings.append(f"The channel {name!r} states no scale. Its values are the recorder's own counts.")
         unit = signal.unit if _has_scale(signal) else ""
@@ -130,7 +130,8 @@ def _fill(
             if _has_scale(signal):
                 (low, high), (digital_low, digital_high) = signal.physical_range, signal.digital_range
                 if (outside := (values < min(signal.digital_range)) | (values > max(signal.digital_range))).any():
-                    values[outside] = np.nan
+                    # Ranges are often stated carelessly, so only the lowest storable number marks a lost sample.
+                    values[outside & (values == -(2 ** (8 * size - 1)))] = np.nan
                     out_of_range.add(name)
                 values = (values - digital_low) * ((high - low) / (digital_high - digital_low)) + low
             at = round(start * signal.per_record) + done * signal.per_record

@@ -126,3 +126,55 @@ def test_bidmc_reads_at_its_published_rate_although_its_times_repeat(reference_d
     recording = read_recording(reference_data / "bidmc" / "bidmc_07_Signals.csv")
     assert (recording.channel("II").rate_hz, len(recording.channel("II").samples)) == (125, 60001)
     assert recording.warnings == ()
+
+
+@pytest.mark.parametrize(
+    "comments",
+    [
+        "# Sampling Rate (Hz):= 2000.0\n# Labels:= PCG\tECG\n",
+        "# Labels: PCG, ECG\n# Heart rate: 72\n# fs = 2 kHz\n",
+        "Sample rate\t2000\nPCG\tECG\n",
+    ],
+)
+def test_lines_above_the_samples_give_the_rate_and_the_names(read, comments):
+    channels = read(comments + "1.5\t2\n3\t4\n5\t6\n").channels
+    assert [(each.name, each.rate_hz, len(each.samples)) for each in channels] == [("PCG", 2000, 3), ("ECG", 2000, 3)]
+
+
+def test_a_stated_rate_that_the_times_contradict_is_refused(read):
+    with pytest.raises(InputError, match="states a rate of 500 Hz, but its times give 250 Hz"):
+        read("# fs: 500\n" + table("time_ms", range(0, 40, 4)))
+
+
+@pytest.mark.parametrize(("separator", "mark"), [(",", "."), ("\t", "."), (" ", "."), (";", ",")])
+@pytest.mark.parametrize("rows", [1, 3])
+def test_channels_in_rows_are_numbered(read, separator, mark, rows):
+    values = np.arange(rows * 300).reshape(rows, -1) / 4
+    text = "".join(separator.join(map(str, row)).replace(".", mark) + separator + "\n" for row in values)
+    recording = read(text, rate_hz=125)
+    assert [channel.name for channel in recording.channels] == list("123"[:rows])
+    np.testing.assert_array_equal([channel.samples for channel in recording.channels], values)
+
+
+def test_rows_may_be_labelled_and_one_may_be_time(read):
+    numbers = ",".join(map(str, range(0, 400, 4)))
+    (channel,) = read(f"time_ms,{numbers}\nPPG,{numbers}\n").channels
+    assert (channel.name, channel.rate_hz, channel.samples[-1]) == ("PPG", 250, 396)
+
+
+@pytest.mark.parametrize(
+    ("second", "message"), [("1," * 80, "line 2: the row has 81"), ("1,x," * 50, "line 2, sample 2")]
+)
+def test_a_bad_row_of_samples_is_named(read, second, message):
+    with pytest.raises(InputError, match=message):
+        read("1," * 100 + f"1\n{second}1\n", rate_hz=100)
+
+
+@pytest.mark.parametrize("write", [lambda s: f"{s:.3f}", lambda s: f"{START + timedelta(seconds=s):%H:%M:%S.%f}"])
+def test_blocks_of_a_long_table_join_without_a_seam(read, monkeypatch, write):
+    monkeypatch.setattr("estimation.formats.delimited_frame.EXCERPT_SAMPLES", 700)
+    monkeypatch.setattr("estimation.formats.time_grid._WINDOW", 700)
+    kept = np.r_[0:1400, 1500:2300, 2310:4000]
+    recording = read(table("time", [write(index / 250) for index in kept]))
+    np.testing.assert_array_equal(recording.channel("ecg").samples[kept], np.arange(len(kept)) % 7)
+    assert "2 times, first at line 1402" in recording.warnings[0]
