@@ -54,7 +54,7 @@ def window_pressure(mmhg: Floats, rate_hz: float) -> tuple[float, float, float]:
     _refuse_clipping(mmhg, rate_hz, beats=len(peaks))
     _refuse_poor_beats(wave, rate_hz, troughs, peaks[1:], mean)
     _refuse_blockage(wave, rate_hz, sbp, dbp)
-    _refuse_noise(wave, rate_hz, peaks)
+    _refuse_noise(wave, rate_hz, troughs, peaks[1:])
     return sbp, dbp, mean
 
 
@@ -112,11 +112,17 @@ def _refuse_blockage(wave: Floats, rate_hz: float, sbp: float, dbp: float) -> No
         )
 
 
-def _refuse_noise(wave: Floats, rate_hz: float, peaks: Indices) -> None:
-    """Most beats must have the shape of the window's typical beat."""
-    length = min(float(np.median(np.diff(peaks))), rate_hz)
-    span = np.arange(-round(0.3 * length), round(0.4 * length))
-    shapes = wave[np.clip(peaks[:, None] + span, 0, len(wave) - 1)]
+def _refuse_noise(wave: Floats, rate_hz: float, troughs: Indices, peaks: Indices) -> None:
+    """Most beats must have the typical shape. They are aligned half-way up, as either of two crests may be the peak."""
+    half_way = np.array(
+        [
+            start + np.argmax(wave[start : end + 1] >= (wave[start] + wave[end]) / 2)
+            for start, end in zip(troughs, peaks, strict=True)
+        ]
+    )
+    length = min(float(np.median(np.diff(half_way))), rate_hz)
+    span = np.arange(-round(0.2 * length), round(0.5 * length))
+    shapes = wave[np.clip(half_way[:, None] + span, 0, len(wave) - 1)]
     correlations = np.corrcoef(np.median(shapes, axis=0), shapes)[0, 1:]
     if np.mean(correlations > LEAST_CORRELATION) < LEAST_ALIKE_SHARE:
         raise NoResult("The wave is too noisy: its beats have no common shape.")

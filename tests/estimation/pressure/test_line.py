@@ -106,3 +106,11 @@ def test_a_finger_cuffs_self_calibration_is_cut_out_and_the_rest_is_read(start_s
     assert 30 in [reading.time_s for reading in readings]
     for reading in readings:
         assert (reading.sbp, reading.dbp, reading.map) == pytest.approx((130, 75, CLEAN.mean()), abs=1.5)
+
+
+def test_a_wave_whose_two_crests_take_turns_as_the_peak_is_read():
+    phase_s, beat = np.arange(5000) / 250 % 0.8, np.arange(5000) // 200
+    wave = np.interp(phase_s, [0, 0.06, 0.12, 0.2, 0.28, 0.8], [70, 130, 124, 130, 90, 70])
+    wave += 0.5 * np.where(beat % 2, 1, -1) * np.sin(2 * np.pi * phase_s / 0.28) * (phase_s < 0.28)
+    (reading,) = line_readings(Channel("ABP", wave, 250, "mmHg")).readings
+    assert (reading.sbp, reading.dbp) == pytest.approx((130, 70), abs=2)
