@@ -7,12 +7,19 @@ from validation.protocols.protocol import Evidence
 from validation.rounding import printed
 
 MOST_FAILED_SHARE = 0.05
+MOST_VOID_SHARE = 0.05
 MOST_TIMES_THE_USUAL = 3
 
 
 def cautions(evidence: Evidence) -> Iterator[str]:
     excluded = {each.code for each in evidence.dataset.subjects if each.excluded_reason}
-    attempts = [each for each in evidence.dataset.readings if not each.void_reason and each.subject not in excluded]
+    recorded = [each for each in evidence.dataset.readings if each.subject not in excluded]
+    attempts = [each for each in recorded if not each.void_reason]
+    if (void := len(recorded) - len(attempts)) > MOST_VOID_SHARE * len(recorded):
+        yield (
+            f"The study voided {void:,} of the device’s {len(recorded):,} readings "
+            f"({printed(100 * void / len(recorded))} %). Read the reasons: voiding poor readings flatters a device."
+        )
     failed = sum(bool(each.withheld_reason) for each in attempts)
     if failed > MOST_FAILED_SHARE * len(attempts):
         yield (

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from validation import matching
 from validation.calibration import calibrations
 from validation.protocols.protocol import Evidence, Judgement
-from validation.protocols.timeline import duration
+from validation.protocols.timeline import duration, moments
 from validation.result import Table
 from validation.rounding import counted
 
@@ -27,8 +27,9 @@ def _expired(evidence: Evidence) -> Iterator[str]:
     valid_s = evidence.dataset.settings.calibration_valid_s
     if valid_s is None:
         return
-    behind = zip(evidence.pairs, calibrations(evidence.dataset, evidence.pairs), strict=True)
-    late = [(each.age_s, pair.subject) for pair, each in behind if each and each.age_s and each.age_s > valid_s]
+    behind = zip(moments(evidence), calibrations(evidence.dataset, evidence.pairs), strict=True)
+    calibrated = (each for each, calibration in behind if calibration or each.phase == "recalibration")
+    late = [(each.elapsed_s, each.pair.subject) for each in calibrated if each.elapsed_s and each.elapsed_s > valid_s]
     if late:
         yield (
             f"{counted(len(late), 'scored reading')} from {counted(len({code for _, code in late}), 'subject')} used a "

@@ -6,6 +6,7 @@ from validation import baseline, verdict
 from validation.accuracy import measure_all, replicate_agreement
 from validation.calibration import is_cuffless
 from validation.cautions import cautions
+from validation.copies import with_copies_judged
 from validation.deviations import deviations_table, find_deviations
 from validation.pairing import pair_readings
 from validation.proportional import proportional_bias
@@ -44,7 +45,7 @@ def evaluate(dataset: Dataset, protocol: str = DEFAULT_PROTOCOL) -> Result:
     pairing = pair_readings(dataset, rules.quantity) if rules.pair is pair_readings else rules.pair(dataset)
     pairs = pairing.pairs
     evidence = Evidence(dataset, pairs, {each.measure: each for each in measure_all(pairs, rules.quantity)})
-    judgement = rules.judge(evidence)
+    judgement = with_copies_judged(rules.judge(evidence), evidence)
     measures = tuple(_completed(each, evidence, judgement) for each in evidence.measures.values())
     cuffless = rules.quantity == "pressure" and is_cuffless(dataset)
     no_sensor = baseline.against_baseline(dataset, pairs) if cuffless else None

@@ -42,6 +42,7 @@ class Reference:
     phase: str = ""
     calibration: bool = False  # a calibration reading is never scored
     void_reason: str = ""
+    position: float | None = None  # rises down the rows of a sequence table, across references and readings
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,6 +65,7 @@ class DeviceReading:
     calibration_age_s: float | None = None
     withheld_reason: str = ""
     void_reason: str = ""
+    position: float | None = None  # as a reference's
 
 
 @dataclass(frozen=True, slots=True)

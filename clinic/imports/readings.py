@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime, tzinfo
 from typing import Literal
 
@@ -104,7 +104,7 @@ def _pairs(rows: Sequence[RowReader], times: dict[int, datetime], observed: bool
 
 def _sequence(rows: Sequence[RowReader], times: dict[int, datetime], observed: bool) -> Measurements:
     references, readings = [], []
-    for row in rows:
+    for position, row in enumerate(rows, start=1):
         if not (step := _STEP.fullmatch(row.cell("step"))):
             cause = f"{row.cell('step')!r} is not a step" if row.cell("step") else "The step is missing"
             row.complain("step", f"{cause}. Write R0, R1 … for a reference and T0, T1 … for the device.")
@@ -115,13 +115,13 @@ def _sequence(rows: Sequence[RowReader], times: dict[int, datetime], observed: b
                 row.complain("step", f"{moment.step} is a reference step, but the row has device values.")
             reference = read_reference(row, moment, observed=observed)
             if not row.problems:
-                references.append(reference)
+                references.append(replace(reference, position=position))
         else:
             if has_reference(row):
                 row.complain("step", f"{moment.step} is a device step, but the row has reference values.")
             reading = read_device(row, moment)
             if not row.problems:
-                readings.append(reading)
+                readings.append(replace(reading, position=position))
     return references, readings
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from math import ceil
 
 from validation.protocols import quotas
-from validation.protocols.procedure import named
+from validation.protocols.procedure import check, named
 from validation.protocols.protocol import Unfit
 from validation.readings import Cuff, Settings, Subject
 from validation.result import Quota, Requirement
@@ -66,19 +66,44 @@ def requirements(subjects: Sequence[Subject], settings: Settings, planned: int) 
     return found
 
 
+def fit(subjects: Sequence[Subject], cuffs: Sequence[Cuff]) -> list[Requirement]:
+    """A reading with the wrong cuff says nothing of the device as its maker means it to be used."""
+    if not cuffs:
+        return []
+    measured = [each for each in subjects if each.arm_cm is not None]
+    unmeasured = [] if measured else [each.code for each in subjects]
+    found = [check("Cuff fit", "every arm within its cuff’s range", measured, _outside(subjects, cuffs), unmeasured)]
+    if strangers := _strangers(subjects, cuffs):
+        names = ", ".join(cuff.name for cuff in cuffs)
+        found.append(check("Cuff used", f"one of the device’s ({names})", subjects, strangers, []))
+    return found
+
+
 def deviations(subjects: Sequence[Subject], cuffs: Sequence[Cuff]) -> list[str]:
     if not cuffs:
         return []
-    found, outside = [], []
-    for subject in subjects:
-        used = _cuff_of(subject, cuffs)
-        if not any(_might_fit(subject, cuff) for cuff in ([used] if used else cuffs)):
-            outside.append(subject.code)
-    if outside:
+    found = []
+    if outside := _outside(subjects, cuffs):
         found.append(f"The arm is outside the cuff’s range for {named(outside)}.")
-    if strangers := [each.code for each in subjects if each.cuff and _cuff_of(each, cuffs) is None]:
+    if strangers := _strangers(subjects, cuffs):
         found.append(f"The cuff recorded for {named(strangers)} is not one of the study’s cuffs.")
     return found
+
+
+def _outside(subjects: Sequence[Subject], cuffs: Sequence[Cuff]) -> list[str]:
+    def fits(subject: Subject) -> bool:
+        used = _cuff_of(subject, cuffs)
+        return any(_might_fit(subject, cuff) for cuff in ([used] if used else cuffs))
+
+    return [each.code for each in subjects if not fits(each)]
+
+
+def _strangers(subjects: Sequence[Subject], cuffs: Sequence[Cuff]) -> list[str]:
+    """Those whose recorded cuff the device does not have. A lone cuff known only by its range could be any."""
+    if len(cuffs) == 1 and cuffs[0].name in ("", f"{cuffs[0].low_cm:g}–{cuffs[0].high_cm:g} cm"):
+        return []
+    names = {cuff.name.strip().casefold() for cuff in cuffs}
+    return [each.code for each in subjects if each.cuff.strip().casefold() not in {"", *names}]
 
 
 def _require_usable(settings: Settings) -> None:

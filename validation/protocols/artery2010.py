@@ -62,6 +62,10 @@ def judge(evidence: Evidence) -> Judgement:
     note = f"The ARTERY accuracy grade is {earned.lower()}."
     if earned in GRADES and any(map(Limit.rounding_note, GRADES[earned], figures)):
         note += " Rounding decided the grade."
+    precision = (
+        f"The grade rests on subjects’ mean differences ({printed(mean, 2)} ± {printed(figures[1], 2)} m/s), rounded to "
+        "0.1 m/s like the limits. Figures over all pairs are printed to 0.01 m/s."
+    )
     table = Table(
         "artery-grade",
         "ARTERY accuracy grade",
@@ -71,7 +75,7 @@ def judge(evidence: Evidence) -> Judgement:
         + " ".join(f"{name} needs a mean {bias} and an SD of {sd}." for name, (bias, sd) in GRADES.items())
         + " Anything worse is poor.",
     )
-    return Judgement((*accuracy, *_sample(evidence)), (table,), (note,))
+    return Judgement((*accuracy, *_sample(evidence)), (table,), (note, precision))
 
 
 def _sample(evidence: Evidence) -> list[Requirement]:

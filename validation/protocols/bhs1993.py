@@ -74,7 +74,7 @@ class Series:
 def pair(dataset: Dataset) -> Pairing:
     # Each observer is graded apart, so their disagreement voids nothing.
     unobserved = replace(dataset, references=tuple(replace(each, observers=()) for each in dataset.references))
-    selected = selection.select(unobserved)
+    selected = selection.select(unobserved, selection.three_pairs)
     compared = _in_order(dataset, selected.pairs)
     sbp, dbp = (_kindest(_all_series(compared, measure)).references for measure in JUDGED)
     pairs = (replace(each.pair, ref_sbp=s, ref_dbp=d) for each, s, d in zip(compared, sbp, dbp, strict=True))
@@ -97,6 +97,7 @@ def judge(evidence: Evidence) -> Judgement:
             for band, least in ENTRY_SUBJECTS[measure]
         ),
         *procedure.requirements(evidence, sat),
+        procedure.pairs_a_subject(sat, (selection.PAIRS_A_SUBJECT,)),
     )
     tables = (_by_observer(evidence), _by_range(sat)) if sat else ()
     note = (
@@ -182,8 +183,8 @@ PROTOCOL = Protocol(
     judge=judge,
     sequential=True,
     method=(
-        "A subject’s first three pairs are scored, and R0 gives the entry pressure. Each observer is graded apart, so "
-        "a reference is not void when the observers differ.",
+        "A subject’s first three pairs are scored, and a sequence with fewer excludes the subject. R0 gives the entry "
+        "pressure. Each observer is graded apart, so a reference is not void when the observers differ.",
         "For each observer, and for SBP and DBP apart, all device readings are paired with the reading before, then "
         "all with the reading after. The kinder set is kept: the better grade, then more errors within 5, 10 and "
         "15 mmHg. The better observer gives the final grade, and every other figure is computed on that set.",

@@ -9,7 +9,7 @@ from validation.pairing import Pairing
 from validation.protocols import bands, criteria, procedure, quotas, selection
 from validation.protocols.procedure import Sitting
 from validation.protocols.protocol import Evidence, Judgement, Protocol
-from validation.protocols.selection import PAIRS_A_SUBJECT, Choice, Comparison
+from validation.protocols.selection import PAIRS_A_SUBJECT
 from validation.readings import Dataset
 from validation.result import Requirement, Status
 from validation.rounding import denoised
@@ -30,7 +30,7 @@ SUBJECTS_NEVER_CLOSE = 3
 
 
 def pair(dataset: Dataset) -> Pairing:
-    selected = selection.select(selection.with_disagreements_void(dataset), _complete)
+    selected = selection.select(selection.with_disagreements_void(dataset), selection.three_pairs)
     compared = selection.comparisons(dataset, selected.pairs)
     pairs = (
         replace(
@@ -69,10 +69,6 @@ def judge(evidence: Evidence) -> Judgement:
     elif 0 < len(sat) < SUBJECTS:
         notes.append(f"Until there are {SUBJECTS} subjects, a count is missed only when it can no longer be reached.")
     return Judgement(tuple(requirements), notes=tuple(notes), deviations=tuple(procedure.deviations(sat)))
-
-
-def _complete(session: Sequence[Comparison]) -> Choice:
-    return Choice(session) if len(session) == PAIRS_A_SUBJECT else selection.too_few(session, PAIRS_A_SUBJECT)
 
 
 def _nearer(references: Sequence[float | None], device: float | None) -> float | None:

@@ -1,14 +1,15 @@
 """IEEE 1708-2014 for wearable cuffless devices, with the 2019 amendment and two rules of the 2025 edition."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from validation import agreement
 from validation.accuracy import LABELS, values
 from validation.matching import step_number
 from validation.phases import PHASES
-from validation.protocols import quotas, timeline
+from validation.protocols import procedure, quotas, timeline
 from validation.protocols.limits import Limit
 from validation.protocols.protocol import Evidence, Judgement, Protocol
 from validation.protocols.timeline import Moment, duration
@@ -38,6 +39,9 @@ CHANGE_EDGES_MMHG = {"sbp": (15, 30), "dbp": (10, 20)}
 OUTER_PERCENT, INNER_PERCENT = 13.6, 34.1
 DUE_PERCENT = 90  # "just before recalibration" has no published number; this one is ours
 
+PASSING_GRADES = "A, B or C (mean absolute difference ≤ {:g}, {:g} or {:g} mmHg; mean within ±{:g})".format(
+    *(limit.most for limit in (*MAD_LIMITS.values(), MEAN_LIMIT))
+)
 ALL_PAIRS = "All pairs"
 PROCEDURE = "Procedure"
 PHASE_ADVICE = "Give each reading its phase (static, change or recalibration), in a table’s “phase” column."
@@ -70,6 +74,7 @@ def judge(evidence: Evidence) -> Judgement:
         *(_graded(*key, cell, advice) for key, cell in cells.items()),
         *_sample(evidence, everything),
         *(_completed(phase, everything) for phase in JUDGED_PHASES),
+        _phase_order(everything),
         _due(phases["recalibration"], evidence.dataset.settings.calibration_valid_s),
         *(each for measure in JUDGED for each in _changes(everything, measure)),
     ]
@@ -92,7 +97,7 @@ def _cell(found: Sequence[Moment], measure: str) -> Cell | None:
 
 def _graded(group: str, measure: str, cell: Cell | None, advice: str) -> Requirement:
     label = LABELS[measure]
-    name, required = f"{label} grade ({group.lower()})", "A, B or C"
+    name, required = f"{label} grade ({group.lower()})", PASSING_GRADES
     if cell is None:
         lack = f"too few {label} pairs" + ("" if group == ALL_PAIRS else f" in the phase “{group.lower()}”")
         return Requirement(name, required, lack, "unknown", True, "" if group == ALL_PAIRS else advice, "Grade")
@@ -150,6 +155,25 @@ def _completed(phase: str, everything: Sequence[Moment]) -> Requirement:
     if everything and not any(each.phase for each in everything):
         return replace(requirement, observed="no phases", status="unknown", note=PHASE_ADVICE)
     return replace(requirement, note=PHASE_ADVICE) if requirement.status == "unknown" else requirement
+
+
+def _phase_order(everything: Sequence[Moment]) -> Requirement:
+    """On each phase's first three pairs. Where there is no time of day, the order of the records stands in for it."""
+    clocked = timeline.clock_times(everything)
+    untimed = {each.pair.subject for each in everything if each.phase in JUDGED_PHASES and each.time_s is None}
+    places: dict[str, dict[str, list[tuple[float, int]]]] = defaultdict(lambda: defaultdict(list))
+    for row, each in enumerate(everything):
+        if each.phase in JUDGED_PHASES:
+            by_rows = each.pair.subject in untimed
+            place = 0 if by_rows else each.time_s or 0, row if by_rows or each.time_s not in clocked else 0
+            places[each.pair.subject][each.phase].append(place)
+    broken = []
+    for code, own in sorted(places.items()):
+        runs = [sorted(own[phase])[:PAIRS_EACH] for phase in JUDGED_PHASES if phase in own]
+        if any(earlier[-1] >= later[0] for earlier, later in pairwise(runs)):
+            broken.append(code)
+    found = procedure.check("Order of phases", "static, induced change, before recalibration", places, broken, [])
+    return replace(found, observed="no phases", note=PHASE_ADVICE) if everything and not places else found
 
 
 def _due(found: Sequence[Moment], valid_s: float | None) -> Requirement:

@@ -81,12 +81,13 @@ def judge(evidence: Evidence) -> Judgement:
     requirements += [
         *procedure.requirements(evidence, sat),
         *spacing,
+        *arms.fit(subjects, settings.cuffs),
         _steadiness(sat),
         procedure.pairs_a_subject(sat, (FEWEST_PAIRS, selection.PAIRS_A_SUBJECT)),
         _two_pairs(sat),
     ]
     deviations = (*procedure.deviations(sat), *untimed, *arms.deviations(subjects, settings.cuffs))
-    return Judgement(tuple(requirements), notes=(note,), deviations=deviations, subject_sd_limits=limits)
+    return Judgement(tuple(requirements), notes=(*untimed, note), deviations=deviations, subject_sd_limits=limits)
 
 
 def _steady_pairs(session: Sequence[Comparison]) -> Choice:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 from math import ceil, floor
 from operator import le
+from statistics import median_high
 
 from validation import agreement
 from validation.accuracy import LABELS, values
@@ -32,6 +33,7 @@ PRESSURE_PERCENTS = (5, 20, 20, 20, 5)
 ACCURACY, CHANGE, STABILITY, PROCEDURE = "Accuracy", "Change", "Stability", "Procedure"
 FIGURES = {"mean error": (MEAN_LIMIT, "mean"), "corrected SD": (SD_LIMIT, "corrected_sd")}
 MOST_PERIODS_SHOWN = 48
+FOLLOWED_PERCENT = 90  # of the first period, by half of the subjects; no number is published, and this one is ours
 
 
 def judge(evidence: Evidence) -> Judgement:
@@ -139,6 +141,10 @@ def _stability(moments: Sequence[Moment], period_s: float | None) -> Judgement:
     lack, advice = (f"{counted(untimed, 'pair')} with no time", TIME_ADVICE) if untimed else ("", "")
     if not period_s:
         lack, advice = "no stability period", f"Give the length of each period to be judged. {advice}".strip()
+    first_s, usual_s, last_s = _coverage_s(moments)
+    if period_s and periods and not lack and denoised(usual_s - period_s * FOLLOWED_PERCENT / 100) < 0:
+        lack = f"only {duration(usual_s) if usual_s else 'one moment'} of readings in a period of {duration(period_s)}"
+        advice = f"Follow at least half of the subjects through {FOLLOWED_PERCENT} % of the first period."
 
     requirements = []
     for measure, results in found.items():
@@ -153,10 +159,21 @@ def _stability(moments: Sequence[Moment], period_s: float | None) -> Judgement:
     judged = [span for span in spans.values() if any(span in results for results in found.values())]
     if not judged:
         return Judgement(tuple(requirements))
-    note = f"Stability was judged in {counted(len(judged), 'period')}, the last from {judged[-1]} after initialisation."
+    note = (
+        f"The readings cover {duration(first_s)} to {duration(last_s)} after initialisation, and half of the subjects "
+        f"reach {duration(usual_s)}. They are judged in {counted(len(judged), 'period')} of {duration(period_s or 0)}, "
+        "and show nothing of stability at other times."
+    )
     lone = len(spans) - len(judged)
     deviations = (f"Stability was not judged in {counted(lone, 'period')} with a single pair.",) if lone else ()
     return Judgement(tuple(requirements), (_periods_table(judged, found),), (note,), deviations)
+
+
+def _coverage_s(moments: Sequence[Moment]) -> tuple[float, float, float]:
+    """Since initialisation: the first reading, how far half of the subjects were followed, and the last reading."""
+    timed = sorted((each.elapsed_s, each.pair.subject) for each in moments if each.elapsed_s is not None)
+    reached_s = {code: elapsed_s for elapsed_s, code in timed}
+    return (timed[0][0], median_high(reached_s.values()), timed[-1][0]) if timed else (0, 0, 0)
 
 
 def _periods_table(spans: Sequence[str], found: dict[str, dict[str, Repeated]]) -> Table:

@@ -1,13 +1,14 @@
 """Whether the readings were taken as a sequential protocol asks, as far as the records can show it."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
 from validation.matching import observers_disagree, step_number
 from validation.protocols.protocol import Evidence
+from validation.protocols.retakes import retaken
 from validation.protocols.selection import Comparison, comparisons
 from validation.readings import DeviceReading, Reference
 from validation.result import Requirement, Status
@@ -22,12 +23,13 @@ Record = Reference | DeviceReading
 
 @dataclass(frozen=True)
 class Sitting:
-    """A subject's scored pairs, and all the steps of their session that were not voided."""
+    """A subject's scored pairs, all the steps of their session that were not voided, and its void references."""
 
     subject: str
     scored: Sequence[Comparison]
     references: Sequence[Reference]
     readings: Sequence[DeviceReading]
+    void_references: Sequence[Reference]
 
     @property
     def in_sequence(self) -> bool:
@@ -41,48 +43,60 @@ class Sitting:
         return (agreed or taken)[-1] if taken else None
 
     @cached_property
-    def gaps_s(self) -> list[float | None]:
-        """From each entry or scored reading to the next in the protocol's order; None where a time is missing."""
+    def chain(self) -> list[Record]:
+        """The entry and scored readings, in the protocol's order."""
         entry_readings = [each for each in self.readings if step_number(each.step) == 0]
         chain: list[Record] = [*filter(None, [self.entry]), *entry_readings[-1:]]
         for each in self.scored:
             before, after = each.references[0], each.references[-1]
             chain += [each.reading, after] if chain and chain[-1] is before else [before, each.reading, after]
+        return chain
+
+    @cached_property
+    def gaps_s(self) -> list[float | None]:
+        """From each record of the chain to the next; None where a time is missing."""
         # One time on every reading is the day of the visit, and says nothing of spacing.
-        if not self.in_sequence or len({each.time for each in chain}) == 1:
-            return [None]
+        if not self.in_sequence or len({each.time for each in self.chain}) == 1:
+            return [None] * (len(self.chain) - 1)
         return [
             round(second.time.timestamp() - first.time.timestamp(), 3) if first.time and second.time else None
-            for first, second in pairwise(chain)
+            for first, second in pairwise(self.chain)
         ]
 
 
 def sittings(evidence: Evidence) -> list[Sitting]:
-    references, readings = defaultdict(list), defaultdict(list)
+    references, readings, void = defaultdict(list), defaultdict(list), defaultdict(list)
     for reference in evidence.dataset.references:
         if _is_step(reference):
             references[reference.subject, reference.session].append(reference)
+        elif reference.void_reason:
+            void[reference.subject, reference.session].append(reference)
     for reading in evidence.dataset.readings:
         if _is_step(reading):
             readings[reading.subject, reading.session].append(reading)
     found = []
     for code, scored in sorted(comparisons(evidence.dataset, evidence.pairs).items()):
         session = code, scored[0].reading.session
-        found.append(Sitting(code, scored, references[session], readings[session]))
+        found.append(Sitting(code, scored, references[session], readings[session], void[session]))
     return found
 
 
 def requirements(evidence: Evidence, sat: Sequence[Sitting]) -> list[Requirement]:
-    """What all three sequential protocols ask: two observers, the order, and entry readings."""
+    """What all three sequential protocols ask: two observers, the order, entry readings, and no retakes."""
     unobserved = [each.subject for each in sat if not _two_observers(each)]
-    one_observer = evidence.dataset.settings.reference_method not in ("", "two_observers")
+    method = evidence.dataset.settings.reference_method
+    other_method = method not in ("", "two_observers")
     unordered = [each.subject for each in sat if not each.in_sequence]
     disordered = [each.subject for each in sat if each.in_sequence and not _in_order(each)]
     no_entry = [each.subject for each in sat if not _entered(each)]
+    retook = [each.subject for each in sat if retaken(each.readings, [*each.references, *each.void_references])]
+    stated = Requirement("Reference method", "two observers", method.replace("_", " "), "unmet", topic=PROCEDURE)
     return [
-        check("Observers", "two for every reference", sat, unobserved if one_observer else [], unobserved),
+        *([stated] if other_method else []),
+        check("Observers", "two for every reference", sat, unobserved if other_method else [], unobserved),
         check("Order of readings", ORDER, sat, disordered, unordered),
         check("Entry readings", "R0 and T0 for every subject", sat, [], no_entry),
+        check("Repeated device readings", "only after a failed or void attempt, or a void reference", sat, retook, []),
     ]
 
 
@@ -124,9 +138,7 @@ def pairs_a_subject(sat: Sequence[Sitting], allowed: Sequence[int]) -> Requireme
     return check("Pairs for each subject", " or ".join(map(str, allowed)), sat, others, [])
 
 
-def check(
-    name: str, required: str, sat: Sequence[Sitting], broken: Sequence[str], unsure: Sequence[str]
-) -> Requirement:
+def check(name: str, required: str, sat: Sized, broken: Sequence[str], unsure: Sequence[str]) -> Requirement:
     """A rule that must hold for every subject, given those for whom it is broken and those for whom it is not shown."""
     status: Status = "unmet" if broken else "unknown" if unsure or not sat else "met"
     if broken:
@@ -160,7 +172,12 @@ def _entered(sitting: Sitting) -> bool:
 
 def _in_order(sitting: Sitting) -> bool:
     rising = all(steps == sorted(steps) for steps in (_steps(sitting.references), _steps(sitting.readings)))
-    return rising and all(gap_s is None or gap_s >= 0 for gap_s in sitting.gaps_s)
+    links = zip(pairwise(sitting.chain), sitting.gaps_s, strict=True)
+    return rising and all(gap_s > 0 if gap_s else _rows_rise(*link) for link, gap_s in links)
+
+
+def _rows_rise(first: Record, second: Record) -> bool:
+    return first.position is None or second.position is None or first.position < second.position
 
 
 def _repeats(records: Sequence[Record]) -> bool:

@@ -72,7 +72,11 @@ def too_few(session: Sequence[Comparison], least: int) -> Choice:
     return Choice((), f"Only {counted(len(session), 'valid pair')}; the protocol needs {least}")
 
 
-def select(dataset: Dataset, rule: Rule = Choice) -> Pairing:
+def three_pairs(session: Sequence[Comparison]) -> Choice:
+    return Choice(session) if len(session) == PAIRS_A_SUBJECT else too_few(session, PAIRS_A_SUBJECT)
+
+
+def select(dataset: Dataset, rule: Rule) -> Pairing:
     """Pair the readings, then narrow each subject's pairs. The rule sees sequences only."""
     paired = pair_readings(dataset)
     by_subject = comparisons(dataset, paired.pairs)

@@ -11,6 +11,7 @@ from validation.result import Requirement
 from validation.rounding import counted
 
 SEVERITY = {"unmet": 0, "unknown": 1, "met": 2}
+DEVIATIONS_SHOWN = 2
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,6 +49,8 @@ class Summary:
     tallies: tuple[tuple[str, str], ...]  # of the other requirements, by topic
     obstacles: tuple[str, ...]
     more_obstacles: str
+    deviation_count: str
+    deviations: tuple[str, ...]
     baseline: str
     notes: tuple[str, ...]
     more_notes: str
@@ -61,7 +64,9 @@ def summaries(document: Document, facts: Sequence[tuple[str, str]]) -> Iterator[
     obstacles = [each for each in result.obstacles if each != baseline]
     notes = [each for each in result.notes if each != baseline]
     criteria = [each for each in result.requirements if each.accuracy]
+    deviations = [*result.deviations, *(line for line in document.deviations.splitlines() if line.strip())]
     for room in ROOMS:
+        shown = deviations[: DEVIATIONS_SHOWN if room.notes > 1 else 1]
         # The gravest criteria stay, in the protocol's own order.
         by_severity = sorted(range(len(criteria)), key=lambda index: SEVERITY[criteria[index].status])
         left_out = [criteria[index] for index in by_severity[room.criteria :]]
@@ -77,11 +82,19 @@ def summaries(document: Document, facts: Sequence[tuple[str, str]]) -> Iterator[
             tallies=_tallies([each for each in result.requirements if not each.accuracy]),
             obstacles=tuple(shortened(each, room.sentence_length) for each in obstacles[: room.obstacles]),
             more_obstacles=f"{len(obstacles) - room.obstacles:,} more" if obstacles[room.obstacles :] else "",
+            deviation_count=_deviation_count(document),
+            deviations=tuple(shortened(each, room.sentence_length) for each in shown),
             baseline=baseline,
             limitations=" ".join(dict.fromkeys(result.limitations[:1] + result.limitations[-1:])),
             notes=tuple(shortened(each, room.sentence_length) for each in notes[: room.notes]),
             more_notes=counted(len(notes) - room.notes, "more note") if notes[room.notes :] else "",
         )
+
+
+def _deviation_count(document: Document) -> str:
+    found = f"{len(document.result.deviations):,}" if document.result.deviations else "None"
+    typed = "; the coordinator reports others" if document.result.deviations else "; the coordinator reports some"
+    return f"{found} found in the data{typed if document.deviations.strip() else ''}"
 
 
 def _tallies(requirements: Sequence[Requirement]) -> tuple[tuple[str, str], ...]:

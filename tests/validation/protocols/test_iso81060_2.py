@@ -160,7 +160,10 @@ def test_missing_entry_readings_or_observers_keep_a_study_from_passing():
     assert not_met(judged(edited(sound, "007T0", void_reason="slip"))) == {"Entry readings": "unknown"}
     assert not_met(judged(edited(sound, "007R2", observers=()))) == {"Observers": "unknown"}
     one_cuff = replace(sound, settings=replace(sound.settings, reference_method="one_cuff"))
-    assert not_met(judged(edited(one_cuff, "007R2", observers=()))) == {"Observers": "unmet"}
+    assert not_met(judged(edited(one_cuff, "007R2", observers=()))) == {
+        "Observers": "unmet",
+        "Reference method": "unmet",
+    }
 
 
 @pytest.mark.parametrize(

@@ -122,3 +122,10 @@ def test_missing_pango_gives_the_command_that_installs_it(monkeypatch):
     with pytest.raises(InputError) as caught:
         render_pdf(Document(EMPTY, "Study", "Arm"))
     assert install_hint() in str(caught.value)
+
+
+def test_page_one_counts_the_deviations_and_gives_the_first_two():
+    result = replace(EMPTY, deviations=("First slip.", "Second slip.", "Third slip."))
+    _, (front, *_) = read(Document(result, "Study", "Device"))
+    assert all(text in front for text in ("3 found in the data", "First slip.", "Second slip."))
+    assert "Third slip." not in front
