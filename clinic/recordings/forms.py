@@ -17,7 +17,7 @@ class FileInput(forms.FileInput):
 
 
 class FilesField(forms.FileField):
-    widget = FileInput({"hx-preserve": "true"})
+    widget = FileInput
 
     def clean(self, data: Any, initial: Any = None) -> Any:
         clean_one = super().clean
@@ -26,6 +26,7 @@ class FilesField(forms.FileField):
 
 class UploadForm(forms.Form):
     files = FilesField(  # type: ignore[assignment]
+        widget=FileInput({"hx-preserve": "true"}),
         allow_empty_file=True,  # the reader refuses it by name
         help_text="EDF, BDF, MATLAB, one or more tables of samples (CSV), or a WFDB header (.hea) with its signal "
         "files, zipped or not.",

@@ -1,7 +1,7 @@
 """What the worker does with an analysis."""
 
-from collections import Counter
 from collections.abc import Callable, Sequence
+from statistics import mode
 
 from clinic import __version__
 from clinic.jobs.models import State
@@ -21,8 +21,9 @@ def run(analysis: Analysis) -> Store:
 
 def _run_method(analysis: Analysis) -> Store:
     outcome = METHODS[analysis.method].run(analysis)
-    reasons = Counter(estimate.withheld_reason for estimate in outcome.estimates)
-    refusal = reasons.most_common(1)[0][0] if reasons and "" not in reasons else ""
+    reasons = [estimate.withheld_reason for estimate in outcome.estimates]
+    # The later attempts had the most calibration to go on, so theirs is the reason worth acting on.
+    refusal = mode(reasons[len(reasons) // 2 :]) if reasons and all(reasons) else ""
 
     def store() -> None:
         _save_estimates(analysis, outcome.estimates)

@@ -35,8 +35,7 @@ METHOD = Method(
     key="pwv-group-pep",
     label="PWV, group PEP correction",
     description=(
-        "Pulse wave velocity from an ECG and a pulse: path length over arrival time, less the pre-ejection period "
-        "usual for the subject's age and conditions."
+        "Path length over arrival time, less the pre-ejection period usual for the subject's age and conditions."
     ),
     family=Family.PWV,
     needs="ECG, pulse; path length, age",

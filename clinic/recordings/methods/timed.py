@@ -80,8 +80,8 @@ def require_channels(inputs: Inputs, roles: Collection[str]) -> None:
 
 
 def require_measurements(facts: Mapping[str, Any]) -> None:
-    if missing := [f"It needs {MEASUREMENTS[name]}." for name, value in facts.items() if value is None]:
-        raise NoResult(f"This method lacks a measurement. {' '.join(missing)} It then runs again by itself.")
+    if missing := [f"This method needs {MEASUREMENTS[name]}." for name, value in facts.items() if value is None]:
+        raise NoResult(" ".join([*missing, "It then runs again by itself."]))
 
 
 def require_comparable(one: Inputs, other: Inputs) -> None:

@@ -65,7 +65,7 @@ def estimate(model_key: str, inputs: Inputs, settings: Settings) -> Outcome:
         try:
             features = window_features(beats, centre_s=centre_s, window_s=WINDOW_S)
             result.arrival_s = features.arrival_s
-            _require_enough(MODELS[model_key], count)
+            _require_enough(MODELS[model_key], count, len(points))
             calibrated = fitted(count)
             pressure = calibrated.estimate(features)
         except NoResult as reason:
@@ -84,13 +84,12 @@ def _model_settings(facts: Inputs, settings: Settings) -> ModelSettings:
     return ModelSettings(height_cm=facts.get("height_cm"), distance_m=distance_m, **settings)
 
 
-def _require_enough(model: Model, count: int) -> None:
-    needed = model.minimum_readings
-    if count < needed:
-        raise NoResult(
-            f"This model needs {needed} earlier calibration reading{'s' if needed > 1 else ''}, and has "
-            f"{count or 'none'}. {HOW_TO_CALIBRATE}"
-        )
+def _require_enough(model: Model, earlier: int, in_all: int) -> None:
+    needed = f"{model.minimum_readings} earlier calibration reading{'s' if model.minimum_readings > 1 else ''}"
+    if in_all < model.minimum_readings:
+        raise NoResult(f"This model needs {needed}, and has {in_all} in all. {HOW_TO_CALIBRATE}")
+    if earlier < model.minimum_readings:
+        raise NoResult(f"It comes too soon: this model needs {needed}.")
 
 
 def _calibration_scheme(model: Model, study: Study) -> str:

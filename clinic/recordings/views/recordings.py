@@ -53,15 +53,21 @@ def channels(request: HttpRequest, pk: int) -> HttpResponse:
         f"{'Change' if changing else 'Confirm'} the channels of {recording.name}",
         "Save change" if changing else "Confirm and analyse",
         recording.get_absolute_url(),
-        intro="Results that depend on a change are computed again."
-        if changing
-        else "The roles were guessed from the channels' names. Check each against its trace.",
+        intro=_channels_intro(recording),
         section="subjects",
         template="recordings/channels.html",
     )
     rows = [row | form.channel_fields(number) for number, row in enumerate(channel_rows(recording))]
     act = partial(actions.confirm_channels, recording=recording, by=actor(request))
     return form_page(request, form, page, act, recording=recording, channels=rows, notes=_notes(recording))
+
+
+def _channels_intro(recording: Recording) -> str:
+    if recording.confirmed:
+        return "Results that depend on a change are computed again."
+    if recording.roles:
+        return "The roles were guessed from the channels' names. Check each against its trace."
+    return "The channels' names do not say what they are. Choose each role by its trace."
 
 
 def detail(request: HttpRequest, pk: int) -> HttpResponse:
