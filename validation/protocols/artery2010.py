@@ -63,8 +63,8 @@ def judge(evidence: Evidence) -> Judgement:
     if earned in GRADES and any(map(Limit.rounding_note, GRADES[earned], figures)):
         note += " Rounding decided the grade."
     precision = (
-        f"The grade rests on subjects’ mean differences ({printed(mean, 2)} ± {printed(figures[1], 2)} m/s), rounded to "
-        "0.1 m/s like the limits. Figures over all pairs are printed to 0.01 m/s."
+        f"The grade rests on subjects’ mean differences ({printed(mean, 2)} ± {printed(figures[1], 2)} m/s), "
+        "rounded to 0.1 m/s like the limits. Figures over all pairs are printed to 0.01 m/s."
     )
     table = Table(
         "artery-grade",
