@@ -95,7 +95,7 @@ def _cell(result: Score | None) -> str:
     if result is None:
         return "no result"
     baselines = f"{result.last_reading:.1f}, {result.mean_reading:.1f}"
-    return f"**{result.model:.1f}** ({baselines}) {100 * result.estimated_share:.0f} %"
+    return f"**{result.model:.1f}** ({baselines}) {100 * result.estimated_share:.1f} %"
 
 
 def main() -> None:

@@ -79,7 +79,7 @@ def _require_independent(rows: Floats, covariate: Covariate) -> None:
             f"The {covariate.name} varies by less than {covariate.least_spread:g} {covariate.unit} over the "
             f"calibration readings, so its effect cannot be fitted. {ADVICE}"
         )
-    if abs(np.corrcoef(rows.T)[0, 1]) > MOST_CORRELATION:
+    if abs(np.corrcoef(rows[:, 0], rows[:, 1])[0, 1]) > MOST_CORRELATION:
         raise NoResult(
             f"In the calibration readings the {covariate.name} moves in step with arrival time, so their effects "
             f"cannot be told apart. {ADVICE}"
