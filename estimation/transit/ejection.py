@@ -61,7 +61,7 @@ def _is_undifferentiated(usual: Floats, beat_s: float) -> bool:
     return bool(swing_hz < 1.6 + 0.8 / beat_s)
 
 
-def b_points_s(dz_dt: Wave, r_s: Floats) -> Floats:
+def b_points_s(dz_dt: Wave, r_s: Floats, /) -> Floats:
     """The B point starts the last rise to the C peak. Its knee lies furthest below a chord over the 150 ms before."""
     found_s = np.full(len(r_s), np.nan)
     times_s = offsets_s(C_WAVE_S[0] - CHORD_S, C_WAVE_S[1] + C_STRAYS_S)
@@ -101,7 +101,7 @@ def loudness(heart_sounds: Channel) -> Wave:
     return Wave.band(Channel(heart_sounds.name, power, heart_sounds.rate_hz), 0, 20.0)
 
 
-def first_sounds_s(power: Wave, r_s: Floats) -> Floats:
+def first_sounds_s(power: Wave, r_s: Floats, /) -> Floats:
     """The centre of the loud part of S1, which stays put when its components trade places as the loudest."""
     found_s = np.full(len(r_s), np.nan)
     times_s = offsets_s(-0.1, S1_S[1])

@@ -11,13 +11,13 @@ GROUP_BEATS = 30  # enough to average out noise, and few enough to follow a chan
 
 
 def offsets_s(first_s: float, last_s: float) -> Floats:
-    return np.arange(round(first_s / STEP_S), round(last_s / STEP_S) + 1) * STEP_S
+    return np.arange(round(first_s / STEP_S), round(last_s / STEP_S) + 1, dtype=np.float64) * STEP_S
 
 
 def cut_beats(wave: Wave, r_s: Floats, times_s: Floats) -> tuple[Floats, Mask]:
     """A row for each beat that has no gap, and which beats those are."""
     rows = wave.at(r_s[:, None] + times_s)
-    whole = np.isfinite(rows).all(axis=1)
+    whole = np.isfinite(rows.sum(axis=1))
     return rows[whole], whole
 
 
