@@ -36,6 +36,7 @@ class RowWriter:
                     session=sessions[self._visit(row)],
                     device=self.device,
                     taken_at=row.time,
+                    position=row.position,
                     reference=references.get(row.reference_id),
                     **{name: getattr(row, name) for name in _READING_FIELDS},
                 )
@@ -106,6 +107,7 @@ def _reference(row: Reference, session: Session) -> CuffReference:
     return CuffReference(
         session=session,
         taken_at=row.time,
+        position=row.position,
         step=row.step,
         obs1_sbp=first.sbp,
         obs1_dbp=first.dbp,

@@ -96,7 +96,16 @@ def _subjects(study: Study) -> Iterator[readings.Subject]:
 
 
 # Rows are read as tuples: building a model instance for each takes most of the time in a large study.
-_SHARED = ("id", "session__subject__code", "session_id", "session__phase", "taken_at", "step", "void_reason")
+_SHARED = (
+    "id",
+    "session__subject__code",
+    "session_id",
+    "session__phase",
+    "taken_at",
+    "step",
+    "position",
+    "void_reason",
+)
 
 
 def _shared(row: Any) -> dict[str, Any]:
@@ -107,6 +116,7 @@ def _shared(row: Any) -> dict[str, Any]:
         "phase": row.session__phase,
         "time": row.taken_at,
         "step": row.step,
+        "position": row.position,
         "void_reason": row.void_reason,
     }
 

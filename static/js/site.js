@@ -20,3 +20,18 @@ function showProtocolSettings() {
 }
 document.addEventListener("change", showProtocolSettings);
 showProtocolSettings();
+
+// A form that is sent in the background would otherwise fail in silence.
+for (const failure of ["htmx:responseError", "htmx:sendError"]) {
+  document.addEventListener(failure, ({ detail }) => {
+    if (detail.requestConfig.verb === "get") return;
+    document.querySelector("#send-failure")?.remove();
+    const notice = Object.assign(document.createElement("p"), { id: "send-failure", className: "notice error" });
+    notice.role = "alert";
+    notice.textContent = detail.xhr.status === 413
+      ? "Nothing was saved: the upload is larger than the site allows."
+      : "This did not go through. Check the connection, reload the page and try again.";
+    document.querySelector("main").prepend(notice);
+    detail.elt.ariaBusy = null;
+  });
+}

@@ -48,6 +48,7 @@ class Reading(models.Model):
     map = _optional("MAP (mmHg)")
     pwv_m_s = _optional("PWV (m/s)")
     analysis = models.ForeignKey("recordings.Analysis", models.PROTECT, null=True, blank=True)
+    position = models.FloatField(null=True, blank=True)  # its row in an imported table, which orders untimed readings
     void_reason = models.TextField(blank=True)
 
     class Meta:
