@@ -22,6 +22,7 @@ from estimation.beats.waveform import VOTE_S, uprightness
 RULES = Rules(refractory_s=0.24, sure_height=0.3, least_height=0.05, echo_s=0.4, echo_height=0.65, twin_s=0.4)
 DETECTION_HZ = 7.0
 TIMING_HZ = 15.0
+CHOOSING_RATE_HZ = 80  # enough to choose pulses; they are timed at the full rate
 LONGEST_RISE_S = 0.35  # on either side of the steepest point
 LONGEST_FALL_S = 0.35  # from the peak to the end of systole
 LATEST_DIASTOLIC_WAVE_S = 0.45
@@ -56,7 +57,9 @@ def find_fiducials(block: Block, rate_hz: float, sign: float) -> Fiducials:
     raw = sign * block.samples
     wave = filtered(raw, rate_hz, 0, TIMING_HZ, order=3)
     slope = np.gradient(wave)
-    at, shapes = _upstrokes(wave, slope, rate_hz)
+    step = max(1, int(rate_hz // CHOOSING_RATE_HZ))
+    at, shapes = _upstrokes(wave[::step], slope[::step], rate_hz / step)
+    at *= step
     steepest = highest_near(slope, at, max(1, round(0.03 * rate_hz)))
     steep_at, steepness = vertex(slope, steepest)
     trough = _trough(wave, steepest, rate_hz)
@@ -88,7 +91,7 @@ def _upstrokes(wave: Floats, slope: Floats, rate_hz: float) -> tuple[Indices, Fl
     """Where each pulse rises, and the shape of its slope."""
     smooth = filtered(slope, rate_hz, 0.3, DETECTION_HZ)
     candidates = find_candidates(smooth, rate_hz, RULES, signal_range=np.ptp(wave) + 1e-5 * abs(wave[0]))
-    step = max(1, int(rate_hz // 50))
+    step = max(1, int(rate_hz // 25))
     shapes = unit_rows(windows(smooth, candidates.at, round(0.25 * rate_hz), round(0.35 * rate_hz), step))
     chosen = select_beats(candidates, shapes, RULES)
     # Judged among all the tall waves, or the few diastolic ones that selection let by would not seem to recur.
