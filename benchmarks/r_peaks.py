@@ -21,10 +21,10 @@ def _neurokit(samples: Floats, rate_hz: float) -> Floats:
 
 
 DETECTORS: dict[str, Callable[[Floats, float], Floats]] = {
+    "Pulseproof": lambda samples, rate_hz: find_r_peaks(samples, rate_hz).r_s,
     "NeuroKit2": _neurokit,
     "sleepecg": lambda samples, rate_hz: sleepecg.detect_heartbeats(samples, rate_hz) / rate_hz,
     "XQRS": lambda samples, rate_hz: xqrs_detect(samples, rate_hz, verbose=False) / rate_hz,
-    "Pulseproof": lambda samples, rate_hz: find_r_peaks(samples, rate_hz).r_s,
 }
 
 

@@ -33,5 +33,5 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _cells(values: Floats, style: str) -> list[str]:
-    cells = (format(value, style) for value in values.tolist())
-    return ["" if cell == "nan" else cell for cell in cells]
+    # Formatting a whole column at once is much faster than a cell at a time.
+    return (f"%{style}\n" * len(values) % tuple(values.tolist())).replace("nan", "").splitlines()

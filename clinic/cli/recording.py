@@ -160,10 +160,10 @@ def _names(
     notes = [note for name, role in named.items() if (note := role_conflict(recording.channel(name), role))]
     guessed = {role: name for role, name in guess_roles(recording).items() if name not in named}
     names = {role: guessed[role] for role in roles if role in guessed} | {role: name for name, role in named.items()}
-    if Role.PULSE in roles and Role.PULSE not in names:
-        if Role.ARTERIAL not in roles and (line := guessed.get(Role.ARTERIAL)):
-            names[Role.PULSE] = line
-            notes.append(f"There is no other pulse channel, so the arterial pressure, {line}, is used as the pulse.")
+    lacks_pulse = Role.PULSE in roles and Role.PULSE not in names
+    if lacks_pulse and Role.ARTERIAL not in roles and (line := guessed.get(Role.ARTERIAL)):
+        names[Role.PULSE] = line
+        notes.append(f"There is no other pulse channel, so the arterial pressure, {line}, is used as the pulse.")
     if not names and not (sole_unnamed_channel(recording) and {Role.ECG, Role.PULSE} & {*roles}):
         raise InputError(
             f"{recording.name}: the channels' names do not say which to use. Choose with "

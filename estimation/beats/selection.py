@@ -134,5 +134,6 @@ def typicality(shapes: Floats, group: int = 60) -> Floats:
     if len(shapes) < 6:  # so few would each resemble a median that they helped to make
         return np.minimum(likeness(shapes), 1)
     parts = np.array_split(shapes, max(1, len(shapes) // group))
-    usual = unit_rows(np.array([np.median(part, axis=0) for part in parts]))
+    ranked = [np.sort(part, axis=0) for part in parts]  # several times faster than np.median on parts so small
+    usual = unit_rows(np.array([part[len(part) // 2] + part[(len(part) - 1) // 2] for part in ranked]))
     return np.clip(np.concatenate([part @ shape for part, shape in zip(parts, usual, strict=True)]), 0, 1)

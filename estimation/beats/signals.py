@@ -125,21 +125,28 @@ def intervals_s(times_s: Floats, stretches_s: Floats) -> Floats:
 
 
 @lru_cache(maxsize=64)
-def _sections(rate_hz: float, low_hz: float, high_hz: float, order: int) -> Floats:
-    from scipy.signal import butter
+def _sections(rate_hz: float, low_hz: float, high_hz: float, order: int) -> tuple[Floats, Floats]:
+    from scipy.signal import butter, sosfilt_zi
 
     high_hz = min(high_hz, 0.45 * rate_hz)
-    if low_hz:
-        return butter(order, (low_hz, high_hz), "bandpass", fs=rate_hz, output="sos")
-    return butter(order, high_hz, fs=rate_hz, output="sos")
+    edges_hz, kind = ((low_hz, high_hz), "bandpass") if low_hz else (high_hz, "lowpass")
+    sections = butter(order, edges_hz, kind, fs=rate_hz, output="sos")
+    return sections, sosfilt_zi(sections)
 
 
 def filtered(samples: Floats, rate_hz: float, low_hz: float, high_hz: float, order: int = 2) -> Floats:
     """Zero-phase Butterworth filter; a low edge of 0 keeps the level."""
-    from scipy.signal import sosfiltfilt
+    from scipy.signal import sosfilt
 
-    padding = min(len(samples) - 1, round(rate_hz))
-    return sosfiltfilt(_sections(rate_hz, low_hz, high_hz, order), samples, padlen=padding)
+    # As `sosfiltfilt`, which spends a quarter of its time finding the same resting state for every block.
+    sections, at_rest = _sections(rate_hz, low_hz, high_hz, order)
+    pad = min(len(samples) - 1, round(rate_hz))
+    values = np.concatenate(
+        [2 * samples[0] - samples[pad:0:-1], samples, 2 * samples[-1] - samples[-2 : -pad - 2 : -1]]
+    )
+    for _ in range(2):
+        values = sosfilt(sections, values, zi=at_rest * values[0])[0][::-1]
+    return np.ascontiguousarray(values[pad : pad + len(samples)])
 
 
 def windows(values: Floats, centres: Indices, before: int, after: int, step: int = 1) -> Floats:

@@ -116,22 +116,3 @@ def test_a_signal_without_beats_gives_the_reason(find, samples, reason):
 def test_an_impossible_rate_is_refused(rate_hz):
     with pytest.raises(InputError, match="sampling rate"):
         find_pulses(WHITE, rate_hz)
-
-
-def test_r_peaks_agree_with_the_labels_of_the_mit_bih_database(reference_data):
-    import wfdb
-
-    counts = []
-    for header in sorted((reference_data / "mitdb").glob("*.hea")):
-        path = str(header.with_suffix(""))
-        record, labels = wfdb.rdrecord(path, channels=[0]), wfdb.rdann(path, "atr")
-        symbols, labels_s = np.array(labels.symbol), labels.sample / record.fs
-        true_s = labels_s[np.isin(symbols, list("NLRBAaJSVrFejnE/fQ?"))]
-        found_s = find_r_peaks(record.p_signal[:, 0], record.fs).r_s
-        for start_s, stop_s in zip(labels_s[symbols == "["], labels_s[symbols == "]"], strict=True):
-            found_s = found_s[(found_s < start_s) | (found_s > stop_s)]  # flutter has no beats to label
-        counts.append((2 * np.sum(misses_s(found_s, true_s) <= 0.1), len(found_s) + len(true_s)))
-    agreed, total = np.array(counts).T
-    print(f"F1 {agreed.sum() / total.sum():.4f} pooled, {(agreed / total).min():.3f} on the worst record")
-    assert agreed.sum() / total.sum() >= 0.997
-    assert (agreed / total).min() >= 0.97

@@ -1,10 +1,11 @@
 import numpy as np
 import pytest
-from scipy.signal import resample_poly
+from scipy.signal import butter, resample_poly, sosfiltfilt
 
 from benchmarks.mitdb import read_leads, score
 from estimation.beats import find_r_peaks
 from estimation.beats.kind import looks_like_ecg
+from estimation.beats.signals import filtered
 from estimation.simulation import Person, simulate
 
 RATE = 250
@@ -110,3 +111,10 @@ def test_peaks_agree_with_the_labels_of_the_mit_bih_database(reference_data):
     assert 2 * agreed / sum(each.labelled + each.found for each in scores) >= 0.997
     assert min(each.f1 for each in scores) >= 0.97
     assert sum(each.within_10_ms for each in scores) >= 0.92 * agreed
+
+
+@pytest.mark.parametrize("length", [40, 251, 5000])
+def test_the_filter_equals_scipys_forward_and_backward_filter(length):
+    samples, sections = 3 + HISS[:length], butter(2, (1, 35), "bandpass", fs=RATE, output="sos")
+    expected = sosfiltfilt(sections, samples, padlen=min(length - 1, RATE))
+    assert filtered(samples, RATE, 1, 35) == pytest.approx(expected, abs=1e-12)
