@@ -39,8 +39,8 @@ def find_bursts(wave: Floats, signal_range: float) -> Bursts | None:
     from scipy.signal import find_peaks
 
     scaled = wave / (signal_range or 1)
-    band = filtered(scaled, RATE_HZ, *QRS_HZ).astype(np.float32)
-    whole = scaled.astype(np.float32)
+    exact = filtered(scaled, RATE_HZ, *QRS_HZ)
+    band, whole = exact.astype(np.float32), scaled.astype(np.float32)
     curves = [_envelope(band, 11), _envelope(np.diff(band, 2, prepend=band[0], append=band[-1]), 7)]
     curves.append(_envelope(whole, 15))
     at = find_peaks(curves[0], height=1e-6, distance=CLOSEST)[0]
@@ -59,7 +59,7 @@ def find_bursts(wave: Floats, signal_range: float) -> Bursts | None:
         absent, other = (other < 0) | (other >= len(at)), np.clip(other, 0, len(at) - 1)
         columns.append(np.log(np.where(absent, 1, np.minimum(np.abs(at[other] - at) / RATE_HZ, 1))))
         columns += [*np.where(absent, -3, np.clip(sizes[:2, other] - sizes[:2], -3, 3))]
-    top, bottom = highest_near(band, at, 7), highest_near(-band, at, 7)
+    top, bottom = highest_near(exact, at, 7), highest_near(-exact, at, 7)
     upright = np.sum((band[top] + band[bottom]) * np.minimum(heights[0] / around[0][0], 1) ** 2) >= 0
     shapes = unit_rows(windows(band + 0.5 * whole, top if upright else bottom, 14, 14, 2))
     contrast = heights[0] / np.maximum(around[0][2], 1e-3 * heights[0])
