@@ -55,6 +55,7 @@ INSTALLED_APPS = [
     "clinic.jobs",
     "clinic.studies",
     "clinic.imports",
+    "clinic.bmode",
     "clinic.recordings",
     "clinic.batches",
     "clinic.trends",

@@ -1,0 +1,3 @@
+"""Local pulse wave velocity as a built-in method."""
+
+METHODS = ()
