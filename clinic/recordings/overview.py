@@ -1,4 +1,4 @@
-"""What the pages say about a recording or a Doppler measurement."""
+"""What the pages say about a recording, a Doppler measurement or a clip."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,17 +8,16 @@ from django.db.models import Avg, Count, Q, QuerySet
 
 from clinic.jobs.models import PENDING
 from clinic.recordings.methods import METHODS
-from clinic.recordings.models import Analysis, DopplerMeasurement, Kind, Recording
+from clinic.recordings.models import Analysis, Kind, Recording
 from clinic.recordings.models.adjustments import in_words
+from clinic.recordings.models.analysis import Source, source_key
 from clinic.recordings.roles import ROLE_LABELS
 from clinic.studies.models import Device, Session, Study
-
-Source = Recording | DopplerMeasurement
 
 
 @dataclass(frozen=True)
 class Step:
-    """One line of results. There is no analysis yet while a method waits for the beats."""
+    """One line of results. There is no analysis yet while a method waits for the groundwork."""
 
     title: str
     analysis: Analysis | None
@@ -53,10 +52,9 @@ def overviews(session: Session, sources: Sequence[Source]) -> list[Overview]:
 
 
 def _overview(source: Source, analyses: Sequence[Analysis], devices: Sequence[Device]) -> Overview:
-    is_recording = isinstance(source, Recording)
-    own = [each for each in analyses if (each.recording_id if is_recording else each.doppler_id) == source.pk]
+    own = [each for each in analyses if each.source_key == source_key(source)]
     suited = [device for device in devices if isinstance(source, METHODS[device.method].source)]
-    if source.void_reason or (isinstance(source, Recording) and not source.confirmed):
+    if source.void_reason or not getattr(source, "confirmed", True):
         return Overview(source, [], bool(suited))
     by_device = {each.device_id: each for each in own}
     groundwork = sorted((each for each in own if each.kind != Kind.DEVICE), key=lambda each: each.kind)

@@ -33,6 +33,6 @@ def run(analysis: Analysis) -> Store:
 
     def store() -> None:
         name = default_storage.save(f"{recording.folder}/beats-{analysis.pk}.npz", content)
-        save_outcome(analysis, warnings=beats.warnings, refusal=refusal, timing=timing, beats_file=name)
+        save_outcome(analysis, warnings=beats.warnings, refusal=refusal, timing=timing, result_file=name)
 
     return store

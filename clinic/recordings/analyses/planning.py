@@ -9,6 +9,7 @@ from django.utils import timezone
 
 from clinic.accounts.models import User
 from clinic.audit import trail
+from clinic.bmode.models import Clip
 from clinic.jobs.models import PENDING, State
 from clinic.jobs.queue import enqueue
 from clinic.recordings.methods import METHODS
@@ -25,10 +26,10 @@ def on_inputs_changed(sender: type, *, study: Study, subject: Subject | None, **
     if sender is Analysis:
         return  # our own news for the reports, sent when the plan was already up to date
     subjects = Subject.objects.filter(study=study, **({"pk": subject.pk} if subject else {}))
-    has_signals = Exists(Recording.objects.filter(session__subject=OuterRef("pk"))) | Exists(
-        DopplerMeasurement.objects.filter(session__subject=OuterRef("pk"))
+    recordings, measurements, clips = (
+        Exists(model.objects.filter(session__subject=OuterRef("pk"))) for model in (Recording, DopplerMeasurement, Clip)
     )
-    for each in subjects.filter(has_signals):
+    for each in subjects.filter(recordings | measurements | clips):
         if plan(each.pk):
             inputs_changed.send(Analysis, study=study, subject=each)
 
@@ -40,44 +41,51 @@ def plan(subject_pk: int) -> bool:
     subject = subjects.get(pk=subject_pk)
     valid = {"session__subject": subject, "void_reason": ""}
     recordings = list(Recording.objects.filter(confirmed=True, **valid).select_related("study").defer("previews"))
+    clips = list(Clip.objects.filter(confirmed=True, **valid))
     current = Analysis.objects.filter(session__subject=subject, superseded=False)
 
-    changed = _reconcile(current.filter(device=None), _signal_analyses(recordings))
+    trackings = (Analysis.of(clip, kind=Kind.TRACKING, settings=clip.tracking_settings) for clip in clips)
+    changed = _reconcile(current.filter(device=None), [*_signal_analyses(recordings), *trackings])
     groundwork = list(current.filter(device=None))
-    calibrations = CuffReference.objects.valid().filter(use=Use.CALIBRATION, taken_at__isnull=False, **valid)
+    timed = CuffReference.objects.valid().filter(taken_at__isnull=False, **valid)
+    references = [reference for reference in timed if reference.sbp is not None]
     evidence = Evidence(
         subject=subject,
         recordings=recordings,
         measurements=list(DopplerMeasurement.objects.filter(**valid)),
-        calibrations=[reference for reference in calibrations if reference.sbp is not None],
-        beats={each.recording_id: each.pk for each in groundwork if each.kind == Kind.BEATS and each.recording_id},
+        clips=clips,
+        references=references,
+        calibrations=[reference for reference in references if reference.use == Use.CALIBRATION],
+        beats=_by_source(groundwork, Kind.BEATS),
+        trackings=_by_source(groundwork, Kind.TRACKING),
     )
-    # Methods wait for beats and for references from a line. The last of those to finish plans again.
+    # Methods wait for the groundwork, such as beats and references from a line. The last to finish plans again.
     ready = not any(each.is_pending for each in groundwork)
     return _reconcile(current.exclude(device=None), _device_analyses(evidence), start=ready) or changed
 
 
+def _by_source(groundwork: Iterable[Analysis], kind: Kind) -> dict[int, int]:
+    return {each.source_key[1]: each.pk for each in groundwork if each.kind == kind}
+
+
 def _signal_analyses(recordings: Sequence[Recording]) -> Iterator[Analysis]:
     for recording in recordings:
-        source = {"session_id": recording.session_id, "recording": recording}
         settings = {"pulse_delay_s": recording.pulse_delay_s}
-        yield Analysis(kind=Kind.BEATS, settings=settings, inputs=signal_inputs(recording, TIMED_ROLES), **source)
+        yield Analysis.of(recording, kind=Kind.BEATS, settings=settings, inputs=signal_inputs(recording, TIMED_ROLES))
         if reads_line(recording.study) and "arterial" in recording.roles:
             inputs = channel_inputs(recording, {"arterial": recording.roles["arterial"]})
             inputs["started_at"] = stamp(recording.started_at)
             scheme = {"calibration_s": recording.calibration_s, "recalibrate_min": recording.recalibrate_min}
-            yield Analysis(kind=Kind.LINE, settings=scheme, inputs=inputs, **source)
+            yield Analysis.of(recording, kind=Kind.LINE, settings=scheme, inputs=inputs)
 
 
 def _device_analyses(evidence: Evidence) -> Iterator[Analysis]:
     for device in evidence.subject.study.devices.filter(method__in=METHODS):
         method = METHODS[device.method]
-        for source in evidence.recordings if method.source is Recording else evidence.measurements:
-            yield Analysis(
+        for source in (each for each in evidence.sources if isinstance(each, method.source)):
+            yield Analysis.of(
+                source,
                 kind=Kind.DEVICE,
-                session_id=source.session_id,
-                recording=source if isinstance(source, Recording) else None,
-                doppler=source if isinstance(source, DopplerMeasurement) else None,
                 device=device,
                 method=method.key,
                 settings=method.settings_with(device.settings),
@@ -103,7 +111,7 @@ def _reconcile(current: Iterable[Analysis], wanted: Iterable[Analysis], *, start
 
 
 def _place(analysis: Analysis) -> tuple[object, ...]:
-    return analysis.kind, analysis.recording_id, analysis.doppler_id, analysis.device_id
+    return analysis.kind, analysis.source_key, analysis.device_id
 
 
 def _recipe(analysis: Analysis) -> tuple[object, ...]:

@@ -3,10 +3,11 @@
 from collections.abc import Callable, Sequence
 from statistics import mode
 
+from django.utils.module_loading import import_string
+
 from clinic import __version__
 from clinic.jobs.models import State
 from clinic.jobs.runner import Store
-from clinic.recordings.analyses import beats, line
 from clinic.recordings.analyses.planning import plan
 from clinic.recordings.analyses.results import save_outcome, save_readings
 from clinic.recordings.methods import METHODS
@@ -16,7 +17,8 @@ from clinic.studies.signals import inputs_changed
 
 
 def run(analysis: Analysis) -> Store:
-    return RUNNERS[analysis.kind](analysis)
+    runner: Callable[[Analysis], Store] = _run_method if analysis.device_id else import_string(RUNNERS[analysis.kind])
+    return runner(analysis)
 
 
 def _run_method(analysis: Analysis) -> Store:
@@ -32,7 +34,11 @@ def _run_method(analysis: Analysis) -> Store:
     return store
 
 
-RUNNERS: dict[str, Callable[[Analysis], Store]] = {Kind.BEATS: beats.run, Kind.LINE: line.run, Kind.DEVICE: _run_method}
+RUNNERS = {
+    Kind.BEATS.value: "clinic.recordings.analyses.beats.run",
+    Kind.LINE.value: "clinic.recordings.analyses.line.run",
+    Kind.TRACKING.value: "clinic.bmode.tracking.run",
+}
 
 
 def conclude(analysis: Analysis) -> None:

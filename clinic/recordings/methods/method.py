@@ -6,7 +6,9 @@ from datetime import UTC, datetime
 from enum import Enum
 from typing import Any
 
+from clinic.bmode.models import Clip
 from clinic.recordings.models import Analysis, DopplerMeasurement, Recording
+from clinic.recordings.models.analysis import Source
 from clinic.studies.models import CuffReference, DeviceEstimate, Study, Subject
 from estimation.errors import InputError
 
@@ -29,7 +31,7 @@ class Family(Enum):
     )
     TWO_SITE_PRESSURE = "Blood pressure from two pulses", "No ECG and no calibration."
     PWV = "Pulse wave velocity", "One value for each recording, to set against a reference PWV."
-    ULTRASOUND = "Blood pressure from ultrasound", "One estimate for each Doppler measurement."
+    ULTRASOUND = "Blood pressure from ultrasound", "From a Doppler measurement or a B-mode clip of an artery."
 
     def __init__(self, title: str, intro: str) -> None:
         self.title, self.intro = title, intro
@@ -52,8 +54,15 @@ class Evidence:
     subject: Subject
     recordings: Sequence[Recording]
     measurements: Sequence[DopplerMeasurement]
+    clips: Sequence[Clip]
+    references: Sequence[CuffReference]  # those that have a time and a pressure, whatever their use
     calibrations: Sequence[CuffReference]
     beats: Mapping[int, int]  # the id of each recording's beat detection
+    trackings: Mapping[int, int]  # the id of each clip's tracking
+
+    @property
+    def sources(self) -> list[Source]:
+        return [*self.recordings, *self.measurements, *self.clips]
 
 
 @dataclass(frozen=True)
@@ -76,7 +85,7 @@ class Method:
     description: str
     family: Family
     needs: str
-    source: type[Recording] | type[DopplerMeasurement]
+    source: type[Source]
     gather: Callable[[Any, Evidence], Inputs]  # takes one `source`
     estimate: Callable[[Inputs, Settings], Outcome]  # raises NoResult where no attempt can succeed
     attempts: Callable[[Inputs], list[datetime]]  # the moments that then count as withheld

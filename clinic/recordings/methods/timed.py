@@ -108,5 +108,5 @@ def paired_timing(pk: int) -> Timing:
 
 
 def paired_beats(pk: int) -> Beats:
-    with paired_detection(pk).beats_file.open("rb") as file:
+    with paired_detection(pk).result_file.open("rb") as file:
         return Beats.from_bytes(file.read())

@@ -1,3 +1,5 @@
+from typing import TYPE_CHECKING, TypeAlias
+
 from django.db import models
 from django.db.models import Q
 from django.urls import reverse
@@ -8,12 +10,26 @@ from clinic.recordings.models.doppler import DopplerMeasurement
 from clinic.recordings.models.recording import Recording
 from clinic.studies.models import Device, Session, Study
 
+if TYPE_CHECKING:
+    from clinic.bmode.models import Clip
+
+Source: TypeAlias = "Recording | DopplerMeasurement | Clip"
+SOURCE_FIELDS = {"recording": "recording", "dopplermeasurement": "doppler", "clip": "clip"}  # by model name
 CURRENT = Q(superseded=False)
+
+
+def source_key(source: Source) -> tuple[str, int]:
+    return SOURCE_FIELDS[str(source._meta.model_name)], source.pk
+
+
+def _only(field: str) -> Q:
+    return Q(**{f"{each}__isnull": each != field for each in SOURCE_FIELDS.values()})
 
 
 class Kind(models.TextChoices):
     BEATS = "beats", "Beat detection"
     LINE = "line", "Reference pressures"
+    TRACKING = "tracking", "Artery tracking"
     DEVICE = "device", "Built-in method"
 
 
@@ -25,6 +41,7 @@ class Analysis(Job):
     session = models.ForeignKey(Session, models.PROTECT, related_name="analyses")
     recording = models.ForeignKey(Recording, models.PROTECT, null=True, blank=True, related_name="analyses")
     doppler = models.ForeignKey(DopplerMeasurement, models.PROTECT, null=True, blank=True, related_name="analyses")
+    clip = models.ForeignKey("bmode.Clip", models.PROTECT, null=True, blank=True, related_name="analyses")
     kind = models.CharField(max_length=10, choices=Kind)
     device = models.ForeignKey(Device, models.PROTECT, null=True, blank=True, related_name="analyses")
     method = models.CharField(max_length=40, blank=True)
@@ -35,7 +52,8 @@ class Analysis(Job):
     timing = models.JSONField(default=dict, blank=True)
     findings = models.JSONField(default=list, blank=True)  # a label and a text for each, such as a measured PEP
     left_out = models.JSONField(default=list, blank=True)  # start_s, end_s and reason of each stretch
-    beats_file = models.FileField(max_length=200, blank=True)
+    summary = models.JSONField(default=dict, blank=True)  # what groundwork found, as its own kind lays it out
+    result_file = models.FileField(max_length=200, blank=True)  # its arrays
     superseded = models.BooleanField(default=False)
     created_at = models.DateTimeField(default=timezone.now)
 
@@ -44,14 +62,18 @@ class Analysis(Job):
         verbose_name_plural = "analyses"
         constraints = [
             models.CheckConstraint(
-                condition=Q(recording=None, doppler__isnull=False) | Q(doppler=None, recording__isnull=False),
-                name="analysis_has_one_source",
+                condition=_only("recording") | _only("doppler") | _only("clip"), name="analysis_has_one_source"
             ),
-            models.UniqueConstraint(
-                fields=["recording", "kind"], condition=CURRENT & Q(device=None), name="one_current_analysis_a_kind"
+            *(
+                models.UniqueConstraint(
+                    fields=[field, "kind"], condition=CURRENT & Q(device=None), name=f"one_current_kind_a_{field}"
+                )
+                for field in SOURCE_FIELDS.values()
             ),
-            models.UniqueConstraint(fields=["recording", "device"], condition=CURRENT, name="one_current_a_recording"),
-            models.UniqueConstraint(fields=["doppler", "device"], condition=CURRENT, name="one_current_a_doppler"),
+            *(
+                models.UniqueConstraint(fields=[field, "device"], condition=CURRENT, name=f"one_current_a_{field}")
+                for field in SOURCE_FIELDS.values()
+            ),
         ]
 
     def __str__(self) -> str:
@@ -64,10 +86,18 @@ class Analysis(Job):
     def study(self) -> Study:
         return self.session.study
 
+    @classmethod
+    def of(cls, source: Source, **values: object) -> "Analysis":
+        return cls(session_id=source.session_id, **{source_key(source)[0]: source}, **values)
+
     @property
-    def source(self) -> Recording | DopplerMeasurement:
-        source = self.recording or self.doppler
-        assert source is not None
+    def source_key(self) -> tuple[str, int]:
+        """The field that holds the source, and the source's id."""
+        return next((field, pk) for field in SOURCE_FIELDS.values() if (pk := getattr(self, f"{field}_id")))
+
+    @property
+    def source(self) -> Source:
+        source: Source = getattr(self, self.source_key[0])
         return source
 
     @property

@@ -10,7 +10,7 @@ register = template.Library()
 
 @register.inclusion_tag("recordings/_session_signals.html", takes_context=True)
 def session_signals(context: template.Context, session: Session) -> dict[str, Any]:
-    """A session's recordings and Doppler measurements, with their results."""
+    """A session's recordings, Doppler measurements and clips, with their results."""
     return {
         "request": context["request"],
         "can": context["can"],
@@ -19,6 +19,7 @@ def session_signals(context: template.Context, session: Session) -> dict[str, An
         "busy": is_busy(session),
         "recordings": overviews(session, list(session.recordings.defer("previews"))),
         "measurements": overviews(session, list(session.doppler_measurements.all())),
+        "clips": overviews(session, list(session.clips.all())),
     }
 
 

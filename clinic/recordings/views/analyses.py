@@ -37,7 +37,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
     inputs = analysis.inputs
     values = inputs.get("channels", {}) | inputs.get("subject", {})
     values |= {role: f"{values[role]} ({in_words(stated)})" for role, stated in inputs.get("adjustments", {}).items()}
-    same_job = {name: getattr(analysis, name) for name in ("kind", "device", "recording", "doppler")}
+    same_job = {name: getattr(analysis, name) for name in ("kind", "device", analysis.source_key[0])}
     context = {
         "analysis": analysis,
         "session": analysis.session,
