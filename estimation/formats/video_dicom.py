@@ -78,8 +78,7 @@ def _require_decoder(path: Path, syntax: UID) -> None:
 
 
 def _frames(path: Path, header: pydicom.Dataset, count: int) -> Generator[Grey]:
-    with path.open("rb") as file:
-        stream = iter_pixels(file)
+    with closing(pixels for pixels in iter_pixels(path)) as stream:
         for index in range(count):
             with _discreetly(
                 f"{path.name}: the DICOM file is cut short or damaged: only {index} of its {count} frames can be read."
