@@ -42,8 +42,8 @@ PUBLISHED = DopplerConstants()
 
 def published_pressure(systole: Flow, diastole: Flow | None, constants: DopplerConstants = PUBLISHED) -> Pressure:
     """The formula as printed. Raises NoResult, with the value that it gave, outside physiology."""
-    sbp = _formula_mmhg(systole, "systolic", constants)
-    dbp = _formula_mmhg(diastole, "diastolic", constants) if diastole else None
+    sbp = formula_mmhg(systole, "systolic", constants)
+    dbp = formula_mmhg(diastole, "diastolic", constants) if diastole else None
     try:
         return physiological(sbp, dbp, source="The published formula")
     except NoResult as error:
@@ -60,7 +60,7 @@ def calibrated_pressure(
     physiological(calibration.sbp, calibration.dbp, source="The calibration reading")
 
     def rise_mmhg(now: Flow, then: Flow, moment: str) -> float:
-        return _formula_mmhg(now, moment, constants) - _formula_mmhg(then, f"calibration's {moment}", constants)
+        return formula_mmhg(now, moment, constants) - formula_mmhg(then, f"calibration's {moment}", constants)
 
     sbp = calibration.sbp + rise_mmhg(systole, calibration.systole, "systolic")
     dbp = None
@@ -78,7 +78,7 @@ def sensitivity_mmhg(
     return math.log((1 + density_change) / (1 + wall_change)) / constants.alpha_per_mmhg
 
 
-def _formula_mmhg(flow: Flow, moment: str, constants: DopplerConstants) -> float:
+def formula_mmhg(flow: Flow, moment: str, constants: DopplerConstants) -> float:
     require_arterial(flow, moment)
     # A sum of logarithms, since the square of a tiny velocity would round to zero.
     wall = math.log(constants.wall_m) + math.log(constants.modulus_pa)
