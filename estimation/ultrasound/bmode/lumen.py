@@ -22,6 +22,7 @@ BLUR = 0.04
 RING_PULL = 4.0
 BEND_COST = 0.06
 HARMONICS = 4
+SHOULDER_SHARE, SHOULDER_REACH = 0.68, 0.19
 LEAST_RADIUS_PX = 5
 # A wall is brighter than blood by this factor and by this many grey levels more.
 WALL_FACTOR, WALL_MARGIN = 1.4, 3.0
@@ -59,6 +60,7 @@ def find_lumen(frame: Frame, ring: Ring) -> Lumen:
     walled = _walled_rays(_unwrap(image, centre, radii[:, None]))
     if walled.mean() < LEAST_WALL_SHARE or _widest_gap(walled) > WIDEST_GAP_SHARE * RAYS:
         raise NoResult(f"There is no artery under the ring: it holds no dark lumen with a brighter wall. {PLACE_RING}")
+    radii *= _shoulder(_unwrap(frame.astype(np.float32), centre, radii[:, None])[walled].mean(axis=0))
     return Lumen(centre, radii[:, None] * DIRECTIONS, float(walled.mean()))
 
 
@@ -111,6 +113,17 @@ def _convex_outline(points: Floats) -> tuple[Floats, Floats]:
     offsets = np.linspace(hull, np.roll(hull, -1, axis=0), 8, endpoint=False).reshape(-1, 2) - centre
     radii = np.interp(ANGLES, np.arctan2(offsets[:, 1], offsets[:, 0]), np.hypot(*offsets.T), period=2 * np.pi)
     return centre, np.fft.irfft(np.fft.rfft(radii)[: HARMONICS + 1], RAYS)
+
+
+def _shoulder(profile: Floats) -> float:
+    """Where the mean ray has made most of its rise, as a share of the radius.
+
+    The beam's width and the display's compression spread the wall's echo into the lumen, so the steepest rise comes
+    too early. A sharp edge is hardly moved; a blurred one is moved outwards.
+    """
+    near = (RADII > 0.8) & (RADII < 1 + SHOULDER_REACH)
+    rising = np.maximum.accumulate(profile[near])
+    return float(np.interp(rising[0] + SHOULDER_SHARE * np.ptp(rising), rising, RADII[near]))
 
 
 def _walled_rays(rays: Floats) -> NDArray[np.bool_]:
