@@ -25,7 +25,7 @@ class Shape(models.TextChoices):
 
 GEOMETRY: dict[str, tuple[str, ...]] = {
     Shape.RING: ("x", "y", "radius"),
-    Shape.BOX: ("left", "top", "width", "height"),
+    Shape.BOX: ("left", "top", "right", "bottom"),
 }
 
 
@@ -80,20 +80,24 @@ class Clip(models.Model):
             raise ValidationError("Mark the artery: drag on the image, or type the position.")
         if self.shape == Shape.RING:
             x, y, radius = (self.geometry[name] for name in GEOMETRY[Shape.RING])
-            left, top, width, height = x - radius, y - radius, 2 * radius, 2 * radius
+            left, top, right, bottom = x - radius, y - radius, x + radius, y + radius
             if not radius >= SMALLEST_RADIUS_PX:
                 raise ValidationError(f"The ring's radius must be at least {SMALLEST_RADIUS_PX} pixels.")
         else:
-            left, top, width, height = (self.geometry[name] for name in GEOMETRY[Shape.BOX])
-            if not min(width, height) >= SMALLEST_SIDE_PX:
+            left, top, right, bottom = (self.geometry[name] for name in GEOMETRY[Shape.BOX])
+            if not min(right - left, bottom - top) >= SMALLEST_SIDE_PX:
                 raise ValidationError(f"Each side of the box must be at least {SMALLEST_SIDE_PX} pixels.")
-        if not (0 <= left <= self.width_px - width and 0 <= top <= self.height_px - height):
+        if not (min(left, top) >= 0 and right <= self.width_px and bottom <= self.height_px):
             size = f"{self.width_px} × {self.height_px} pixels"
             raise ValidationError(f"The {self.shape} must lie inside the image, which is {size}.")
 
     @property
     def folder(self) -> str:
         return f"clips/{self.key}"
+
+    @property
+    def box_size(self) -> tuple[float, float]:
+        return self.geometry["right"] - self.geometry["left"], self.geometry["bottom"] - self.geometry["top"]
 
     @property
     def duration_s(self) -> float | None:
