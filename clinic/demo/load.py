@@ -8,13 +8,14 @@ from django.db import transaction
 from clinic.accounts.actions import create_account
 from clinic.accounts.models import User
 from clinic.audit import trail
-from clinic.demo import cuff_study, cuffless_study
+from clinic.demo import cuff_study, cuffless_study, ultrasound_study
 from clinic.demo.team import Team
 from clinic.studies.models import Device, Role, Study
 
 STUDIES: dict[str, Callable[[Team], None]] = {
     cuff_study.NAME: cuff_study.build,
     cuffless_study.NAME: cuffless_study.build,
+    ultrasound_study.NAME: ultrasound_study.build,
 }
 
 

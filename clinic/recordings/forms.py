@@ -1,10 +1,11 @@
 from typing import Any
 
 from django import forms
+from django.db.models import Q
 
 from clinic.forms import MomentField, Suggestions, reason_field
 from clinic.recordings.models import DopplerMeasurement, Recording
-from clinic.recordings.models.doppler import TYPED_FIELDS
+from clinic.recordings.models.doppler import PHASES, QUANTITIES, TYPED_FIELDS
 from clinic.recordings.roles import ROLE_LABELS, barred_roles, doubts_about, reads_line
 from clinic.studies.forms.base import RecordForm
 
@@ -165,11 +166,47 @@ def _in_ms(delay_s: float | None) -> str | None:
 
 
 class DopplerForm(RecordForm):
-    taken_at = MomentField(label="Time", help_text="Estimates and references are paired by their times.")
+    taken_at = MomentField(
+        label="Time", help_text="For a file, its first sample. Estimates and references are paired by their times."
+    )
+    velocity_file = forms.FileField(
+        label="Audio or velocity trace",
+        required=False,
+        widget=forms.FileInput({"hx-preserve": "true"}),
+        help_text="A WAV file, mono or I/Q, or a table with a time column and a velocity column.",
+    )
+    echo_file = forms.FileField(
+        label="Echo lines",
+        required=False,
+        widget=forms.FileInput({"hx-preserve": "true"}),
+        help_text="A-mode or RF lines across the artery, as a table, a NumPy array or a MATLAB matrix.",
+    )
 
     class Meta:
         model = DopplerMeasurement
-        fields = ["taken_at", *TYPED_FIELDS]
+        fields = ["taken_at", "clip", "trace_channel", "trace_unit", *TYPED_FIELDS]
 
-    def phases(self) -> list[list[forms.BoundField]]:
-        return [[field for field in self if field.name.startswith(phase)] for phase in ("systolic", "diastolic")]
+    def adapt(self) -> None:
+        clips: Any = self.fields["clip"]
+        clips.queryset = self.instance.session.clips.filter(Q(void_reason="") | Q(pk=self.instance.clip_id))
+        clips.label, clips.empty_label, clips.label_from_instance = "B-mode clip", "None", lambda clip: clip.name
+        clips.help_text = "One of this session's. It needs a scale."
+        self.fields["angle_deg"].help_text = "For audio or a shift. A trace is taken as corrected already."
+        self.fields["echo_line_rate_hz"].help_text = "Needed to draw the diameter over time."
+        if self.instance.pk:
+            self.drop("velocity_file", "echo_file")
+        if not clips.queryset.exists():
+            self.drop("clip")
+
+    def _post_clean(self) -> None:
+        """The action checks the measurement as a whole, once it has the files."""
+
+    def trace_fields(self) -> list[forms.BoundField]:
+        return [self[name] for name in ("trace_channel", "trace_unit", "trace_rate_hz")]
+
+    def describes_trace(self) -> bool:
+        return bool(self.instance.pk) or any(field.value() for field in self.trace_fields())
+
+    def typed(self) -> dict[str, list[forms.BoundField]]:
+        """The systolic and diastolic field of each quantity."""
+        return {quantity: [self[f"{phase}_{quantity}"] for phase in PHASES] for quantity in QUANTITIES}

@@ -33,7 +33,9 @@ class Overview:
 def with_figures(analyses: QuerySet[Analysis], study: Study) -> QuerySet[Analysis]:
     """Each analysis with the counts and means of its estimates."""
     expired = Q(estimates__calibration_age_s__gt=3600 * study.calibration_valid_h)
-    means = {name: Avg(f"estimates__{name}") for name in ("sbp", "dbp", "pwv_m_s", "pwv_low_m_s", "pwv_high_m_s")}
+    means = {
+        name: Avg(f"estimates__{name}") for name in ("sbp", "dbp", "map", "pwv_m_s", "pwv_low_m_s", "pwv_high_m_s")
+    }
     figures = analyses.select_related("device").annotate(
         tried=Count("estimates"),
         given=Count("estimates", filter=Q(estimates__withheld_reason="")),

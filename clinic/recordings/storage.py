@@ -2,7 +2,8 @@
 
 import hashlib
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -10,9 +11,9 @@ from typing import Any
 
 from django.core.files import File
 
-from clinic.recordings.models import Recording
+from clinic.recordings.models import DopplerFile, Recording, RecordingFile
 from estimation import formats
-from estimation.errors import InputError
+from estimation.errors import InputError, NoResult
 
 LONGEST_NAME_BYTES = 200
 
@@ -67,11 +68,22 @@ def load_channels(inputs: Mapping[str, Any]) -> dict[str, formats.Channel]:
 
 
 def load_signals(recording: Recording, channels: Sequence[str] | None = None) -> formats.Recording:
+    with checked_copies(recording.files.all()) as copies:
+        return read_copies(copies, recording.rate_hz, channels)
+
+
+@contextmanager
+def checked_copies(files: Iterable[RecordingFile | DopplerFile]) -> Iterator[list[Copy]]:
+    """Stored files on disk, each proved to be what was uploaded. Errors do not name the scratch folder."""
     with TemporaryDirectory() as folder:
         copies = []
-        for file in recording.files.all():
+        for file in files:
             with file.content.open("rb") as content:
                 copies.append(copy_to(Path(folder), file.name, content))
             if copies[-1].sha256 != file.sha256:
                 raise InputError(f"The stored copy of {file.name} differs from the upload. Restore it from a backup.")
-        return read_copies(copies, recording.rate_hz, channels)
+        try:
+            yield copies
+        except (InputError, NoResult) as error:
+            error.args = (str(error).replace(f"{folder}{os.sep}", ""),)
+            raise

@@ -12,6 +12,8 @@ urlpatterns = [
     path("doppler/<int:pk>/", doppler.detail, name="doppler"),
     path("doppler/<int:pk>/edit/", doppler.edit, name="doppler-edit"),
     path("doppler/<int:pk>/void/", doppler.void, name="doppler-void"),
+    path("doppler-files/<int:pk>/", doppler.download, name="doppler-file"),
+    path("analyses/<int:pk>/spectrogram.png", doppler.spectrogram, name="analysis-spectrogram"),
     path("analyses/<int:pk>/", analyses.detail, name="analysis"),
     path("analyses/<int:pk>/retry/", analyses.retry, name="analysis-retry"),
 ]

@@ -7,7 +7,7 @@ from django.utils import timezone
 
 from clinic.accounts.models import User
 from clinic.audit import trail
-from clinic.recordings.models import Recording
+from clinic.recordings.models import DopplerMeasurement, Recording
 from clinic.recordings.roles import barred_roles, doubts_about
 from clinic.studies.access import writing
 from clinic.studies.actions.records import announce, change
@@ -68,6 +68,10 @@ def confirm_channels(
             trail.log("confirmed", recording, study=recording.study, by=by, new=values, reason=reason)
             announce(recording)
         _refuse_overlap(recording)
+        twins = DopplerMeasurement.objects.filter(recording=recording, void_reason="")
+        if twin := twins.exclude(taken_at=recording.span[0]).first():
+            why = reason or "The start of its recording was confirmed."
+            change(twin, {"taken_at": recording.started_at}, reason=why, by=by)
         return recording
 
 
@@ -76,6 +80,13 @@ def void_recording(*, recording: Recording, reason: str, by: User) -> Recording:
     with writing(recording.study, by):
         _refuse_if_void(recording)
         return change(recording, {"void_reason": reason}, reason=reason, by=by, verb="voided")
+
+
+def move_recording(*, recording: Recording, started_at: datetime, reason: str, by: User) -> None:
+    with writing(recording.study, by):
+        change(recording, {"started_at": started_at}, reason=reason, by=by)
+        if recording.confirmed:
+            _refuse_overlap(recording)
 
 
 def _refuse_if_void(recording: Recording) -> None:

@@ -39,9 +39,22 @@ def upload_recording(
             raise ValidationError({"rate_hz": str(question)}) from None
         except InputError as error:
             raise ValidationError({"files": str(error)}) from None
-        recording = _describe(signals, session, started_at)
-        recording.rate_hz, recording.sha256 = rate_hz, max(copies, key=lambda copy: (copy.size, copy.sha256)).sha256
-        _keep(recording, copies, by)
+        return keep_recording(signals, copies, session=session, by=by, rate_hz=rate_hz, started_at=started_at)
+
+
+def keep_recording(
+    signals: formats.Recording,
+    copies: list[Copy],
+    *,
+    session: Session,
+    by: User,
+    rate_hz: float | None = None,
+    started_at: datetime | None = None,
+) -> Recording:
+    """For copies that have been read already."""
+    recording = _describe(signals, session, started_at)
+    recording.rate_hz, recording.sha256 = rate_hz, max(copies, key=lambda copy: (copy.size, copy.sha256)).sha256
+    _keep(recording, copies, by)
     return recording
 
 

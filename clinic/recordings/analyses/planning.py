@@ -1,6 +1,7 @@
 """Which analyses a subject should have. What differs from the plan is superseded; the rest is left alone."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
 from typing import Any
 
 from django.db import transaction
@@ -13,7 +14,8 @@ from clinic.bmode.models import Clip
 from clinic.jobs.models import PENDING, State
 from clinic.jobs.queue import enqueue
 from clinic.recordings.methods import METHODS
-from clinic.recordings.methods.method import Evidence, stamp
+from clinic.recordings.methods.doppler_cohort import COHORT, fingerprint_without, fingerprints, study_pairs
+from clinic.recordings.methods.method import Evidence, index_groundwork, stamp
 from clinic.recordings.methods.timed import TIMED_ROLES, signal_inputs
 from clinic.recordings.models import Analysis, DopplerMeasurement, Kind, Recording
 from clinic.recordings.roles import reads_line
@@ -29,9 +31,12 @@ def on_inputs_changed(sender: type, *, study: Study, subject: Subject | None, **
     recordings, measurements, clips = (
         Exists(model.objects.filter(session__subject=OuterRef("pk"))) for model in (Recording, DopplerMeasurement, Clip)
     )
-    for each in subjects.filter(recordings | measurements | clips):
+    with_signals = list(subjects.filter(recordings | measurements | clips))
+    for each in with_signals:
         if plan(each.pk):
             inputs_changed.send(Analysis, study=study, subject=each)
+    if with_signals and refresh_cohort(study):
+        inputs_changed.send(Analysis, study=study, subject=None)
 
 
 @transaction.atomic
@@ -41,31 +46,64 @@ def plan(subject_pk: int) -> bool:
     subject = subjects.get(pk=subject_pk)
     valid = {"session__subject": subject, "void_reason": ""}
     recordings = list(Recording.objects.filter(confirmed=True, **valid).select_related("study").defer("previews"))
+    measurements = list(DopplerMeasurement.objects.filter(**valid))
     clips = list(Clip.objects.filter(confirmed=True, **valid))
     current = Analysis.objects.filter(session__subject=subject, superseded=False)
 
     trackings = (Analysis.of(clip, kind=Kind.TRACKING, settings=clip.tracking_settings) for clip in clips)
-    changed = _reconcile(current.filter(device=None), [*_signal_analyses(recordings), *trackings])
+    wanted = [*_signal_analyses(recordings), *_doppler_analyses(measurements), *trackings]
+    changed = _reconcile(current.filter(device=None), wanted)
     groundwork = list(current.filter(device=None))
     timed = CuffReference.objects.valid().filter(taken_at__isnull=False, **valid)
     references = [reference for reference in timed if reference.sbp is not None]
     evidence = Evidence(
         subject=subject,
         recordings=recordings,
-        measurements=list(DopplerMeasurement.objects.filter(**valid)),
+        measurements=measurements,
         clips=clips,
         references=references,
         calibrations=[reference for reference in references if reference.use == Use.CALIBRATION],
-        beats=_by_source(groundwork, Kind.BEATS),
-        trackings=_by_source(groundwork, Kind.TRACKING),
+        groundwork=index_groundwork(groundwork),
     )
     # Methods wait for the groundwork, such as beats and references from a line. The last to finish plans again.
     ready = not any(each.is_pending for each in groundwork)
     return _reconcile(current.exclude(device=None), _device_analyses(evidence), start=ready) or changed
 
 
-def _by_source(groundwork: Iterable[Analysis], kind: Kind) -> dict[int, int]:
-    return {each.source_key[1]: each.pk for each in groundwork if each.kind == kind}
+def refresh_cohort(study: Study) -> bool:
+    """Replace the cohort analyses whose fit is out of date, and say whether there were any.
+
+    They read the cohort when they run, so one that is still queued needs no replacing, however many changes come.
+    While signals are being read nothing is replaced: the last to finish calls this again.
+    """
+    current = Analysis.objects.filter(session__subject__study=study, superseded=False)
+    fitted = current.filter(method=COHORT.key, summary__has_key="cohort")
+    if not fitted.exists() or current.filter(device=None, state__in=PENDING).exists():
+        return False
+    by_subject = fingerprints(study_pairs(study.pk))
+    wanted = cache(lambda subject_pk: fingerprint_without(subject_pk, by_subject))
+    rows = fitted.select_related("session__subject__study")
+    stale = [each for each in rows if each.summary["cohort"] != wanted(each.session.subject_id)]
+    for analysis in stale:
+        supersede(analysis, reason="The other subjects' data changed.")
+        recipe = {name: getattr(analysis, name) for name in ("kind", "device_id", "method", "settings", "inputs")}
+        _start(Analysis(session_id=analysis.session_id, doppler_id=analysis.doppler_id, **recipe))
+    return bool(stale)
+
+
+def _doppler_analyses(measurements: Sequence[DopplerMeasurement]) -> Iterator[Analysis]:
+    for each in measurements:
+        for kind, file_pk, names in (
+            (
+                Kind.VELOCITY,
+                each.velocity_file_id,
+                ("carrier_mhz", "angle_deg", "trace_channel", "trace_unit", "trace_rate_hz"),
+            ),
+            (Kind.ECHOES, each.echo_file_id, ("echo_sampling_mhz", "echo_line_rate_hz")),
+        ):
+            if file_pk:
+                settings = {name: value for name in names if (value := getattr(each, name)) not in (None, "")}
+                yield Analysis.of(each, kind=kind, settings=settings, inputs={"file": file_pk})
 
 
 def _signal_analyses(recordings: Sequence[Recording]) -> Iterator[Analysis]:
@@ -104,10 +142,14 @@ def _reconcile(current: Iterable[Analysis], wanted: Iterable[Analysis], *, start
             supersede(analysis, reason="Its inputs changed." if planned else "It no longer applies.")
             changed = True
     for analysis in missing.values() if start else ():
-        analysis.save()
-        enqueue(analysis)
+        _start(analysis)
         changed = True
     return changed
+
+
+def _start(analysis: Analysis) -> None:
+    analysis.save()
+    enqueue(analysis)
 
 
 def _place(analysis: Analysis) -> tuple[object, ...]:

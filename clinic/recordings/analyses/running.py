@@ -8,9 +8,10 @@ from django.utils.module_loading import import_string
 from clinic import __version__
 from clinic.jobs.models import State
 from clinic.jobs.runner import Store
-from clinic.recordings.analyses.planning import plan
+from clinic.recordings.analyses.planning import plan, refresh_cohort
 from clinic.recordings.analyses.results import save_outcome, save_readings
 from clinic.recordings.methods import METHODS
+from clinic.recordings.methods.doppler_cohort import COHORT
 from clinic.recordings.models import Analysis, Kind
 from clinic.studies.models import DeviceEstimate
 from clinic.studies.signals import inputs_changed
@@ -29,7 +30,13 @@ def _run_method(analysis: Analysis) -> Store:
 
     def store() -> None:
         _save_estimates(analysis, outcome.estimates)
-        save_outcome(analysis, warnings=outcome.warnings, refusal=refusal, findings=list(outcome.findings))
+        save_outcome(
+            analysis,
+            warnings=outcome.warnings,
+            refusal=refusal,
+            findings=list(outcome.findings),
+            summary=outcome.summary,
+        )
 
     return store
 
@@ -37,6 +44,8 @@ def _run_method(analysis: Analysis) -> Store:
 RUNNERS = {
     Kind.BEATS.value: "clinic.recordings.analyses.beats.run",
     Kind.LINE.value: "clinic.recordings.analyses.line.run",
+    Kind.VELOCITY.value: "clinic.recordings.analyses.ultrasound.read_velocity",
+    Kind.ECHOES.value: "clinic.recordings.analyses.ultrasound.read_diameter",
     Kind.TRACKING.value: "clinic.bmode.tracking.run",
 }
 
@@ -49,6 +58,8 @@ def conclude(analysis: Analysis) -> None:
     elif analysis.state != State.DONE:
         moments = METHODS[analysis.method].attempts(analysis.inputs)
         _save_estimates(analysis, [DeviceEstimate(taken_at=at, withheld_reason=analysis.reason) for at in moments])
+    if analysis.kind != Kind.DEVICE or analysis.method == COHORT.key:  # the cohort may have changed while it ran
+        refresh_cohort(analysis.study)
     inputs_changed.send(Analysis, study=analysis.study, subject=analysis.session.subject)
 
 

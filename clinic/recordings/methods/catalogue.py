@@ -1,7 +1,15 @@
 """The table of methods, in the order in which they are offered."""
 
 from clinic.bmode import methods as bmode
-from clinic.recordings.methods import doppler, pwv_group_pep, pwv_indirect, pwv_measured_pep, transit_pressure, two_site
+from clinic.recordings.methods import (
+    doppler,
+    doppler_cohort,
+    pwv_group_pep,
+    pwv_indirect,
+    pwv_measured_pep,
+    transit_pressure,
+    two_site,
+)
 from clinic.recordings.methods.method import Method
 
 METHODS: dict[str, Method] = {
@@ -16,6 +24,7 @@ METHODS: dict[str, Method] = {
         two_site.ARX,
         doppler.PUBLISHED,
         doppler.CALIBRATED,
+        doppler_cohort.COHORT,
         *bmode.METHODS,
     )
 }

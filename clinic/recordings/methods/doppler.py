@@ -1,8 +1,10 @@
-"""Blood pressure from a typed Doppler measurement: as published, and calibrated to the subject."""
+"""Blood pressure from a Doppler measurement: as published, and calibrated to the subject."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from datetime import datetime
 
+from clinic.recordings.methods.doppler_samples import Flows, flows_of, is_usable, moment_of, nearest, samples_of
 from clinic.recordings.methods.method import (
     Evidence,
     Family,
@@ -12,13 +14,14 @@ from clinic.recordings.methods.method import (
     Setting,
     Settings,
     calibration_inputs,
-    stamp,
 )
 from clinic.recordings.models import DopplerMeasurement
 from clinic.studies.models import DeviceEstimate
 from estimation import ultrasound
 from estimation.errors import NoResult
-from estimation.ultrasound import DopplerCalibration, DopplerConstants, Flow
+from estimation.pressure.physiology import Pressure
+from estimation.ultrasound import DopplerCalibration, DopplerConstants
+from estimation.ultrasound.sensitivity import Form
 
 PAPER = DopplerConstants()
 ALPHA = Setting(
@@ -34,97 +37,96 @@ WALL = Setting("wall_mm", "Wall thickness (mm)", round(1000 * PAPER.wall_m, 6), 
 MODULUS = Setting("modulus_pa", "Wall modulus (Pa)", PAPER.modulus_pa, 1, 10_000_000, "E0, at zero pressure.")
 
 
-def flow(typed: Mapping[str, float], phase: str) -> Flow | None:
-    """The velocity and diameter of the "systolic" or "diastolic" phase, if it was typed."""
-    if f"{phase}_shift_hz" in typed:
-        carrier_hz = 1e6 * typed["carrier_mhz"]
-        velocity = ultrasound.velocity_m_s(
-            typed[f"{phase}_shift_hz"], carrier_hz=carrier_hz, angle_deg=typed["angle_deg"]
-        )
-    elif f"{phase}_velocity_cm_s" in typed:
-        velocity = typed[f"{phase}_velocity_cm_s"] / 100
-    else:
-        return None
-    if f"{phase}_echo_us" in typed:
-        return Flow(velocity, ultrasound.diameter_m(typed[f"{phase}_echo_us"] / 1e6))
-    return Flow(velocity, typed[f"{phase}_diameter_mm"] / 1000)
-
-
-def _flows(typed: Mapping[str, float], warnings: list[str]) -> tuple[Flow, Flow | None]:
-    systole, diastole = flow(typed, "systolic"), flow(typed, "diastolic")
-    assert systole is not None
-    if warning := ultrasound.angle_warning(typed.get("angle_deg", 0)):
-        warnings.append(warning)
-    if diastole and diastole.velocity_m_s <= 0:
-        warnings.append("Diastolic flow is absent or reversed, so there is no DBP.")
-        diastole = None
-    return systole, diastole
+def constants_of(settings: Settings) -> DopplerConstants:
+    """The paper's, where the method has no such setting."""
+    alpha, density, wall, modulus = (settings.get(each.name, each.default) for each in (ALPHA, DENSITY, WALL, MODULUS))
+    return DopplerConstants(alpha, density, wall / 1000, modulus)
 
 
 def gather(measurement: DopplerMeasurement, evidence: Evidence) -> Inputs:
-    return {"taken_at": stamp(measurement.taken_at), "typed": measurement.typed}
+    return {"typed": measurement.typed, "samples": samples_of(measurement, evidence.groundwork)}
 
 
 def gather_with_calibration(measurement: DopplerMeasurement, evidence: Evidence) -> Inputs:
-    """A calibration reading goes with the measurement nearest to it. The latest earlier such pair calibrates."""
-    pairs = []
+    """A calibration reading goes with the sample nearest to it, which is then not scored."""
+    inputs, pairs = gather(measurement, evidence), []
+    last = moment_of(inputs["samples"][-1])
+    everything = [sample for each in evidence.measurements for sample in samples_of(each, evidence.groundwork)]
+    everything.sort(key=moment_of)
     for reference in evidence.calibrations:
         assert reference.taken_at is not None
-        gaps_s = [abs((each.taken_at - reference.taken_at).total_seconds()) for each in evidence.measurements]
-        if min(gaps_s) > evidence.subject.study.pairing_window_s:
-            continue
-        partner = evidence.measurements[gaps_s.index(min(gaps_s))]
-        if partner == measurement:
-            return gather(measurement, evidence) | {"calibrates": True}
-        if max(reference.taken_at, partner.taken_at) <= measurement.taken_at:
-            pairs.append(calibration_inputs(reference) | {"doppler": partner.pk, "typed": partner.typed})
-    return gather(measurement, evidence) | {"calibrations": pairs[-1:]}
+        partner = nearest(everything, reference.taken_at, evidence.subject.study.pairing_window_s)
+        if partner and partner["doppler"] == measurement.pk and is_usable(partner):
+            inputs["samples"] = [sample for sample in inputs["samples"] if sample != partner]
+        if partner and max(reference.taken_at, moment_of(partner)) <= last:
+            pairs.append(calibration_inputs(reference) | {"doppler": partner["doppler"], "sample": partner})
+    used = [_calibration_for(sample, pairs) for sample in inputs["samples"]]
+    return inputs | {"calibrations": [pair for pair in pairs if any(pair is each for each in used)]}
+
+
+def _calibration_for(sample: Inputs, pairs: Sequence[Inputs]) -> Inputs | None:
+    """The latest earlier pair. In a long trace, a window that gave no velocity gives way to an earlier one."""
+    earlier = [each for each in pairs if max(moment_of(each), moment_of(each["sample"])) <= moment_of(sample)]
+    sound = [each for each in earlier if each["doppler"] == earlier[-1]["doppler"] and is_usable(each["sample"])]
+    return (sound or earlier)[-1] if earlier else None
 
 
 def attempts(inputs: Inputs) -> list[datetime]:
-    return [datetime.fromisoformat(inputs["taken_at"])]
+    return [moment_of(sample) for sample in inputs["samples"]]
+
+
+def estimate_each(inputs: Inputs, estimate: Callable[[Inputs, Flows], DeviceEstimate]) -> Outcome:
+    estimates, warnings = [], list[str]()
+    for sample in inputs["samples"]:
+        try:
+            result = estimate(sample, flows_of(sample, warnings))
+        except NoResult as reason:
+            result = DeviceEstimate(withheld_reason=str(reason))
+        result.taken_at = moment_of(sample)
+        estimates.append(result)
+    return Outcome(estimates, warnings)
+
+
+def as_estimate(pressure: Pressure) -> DeviceEstimate:
+    return DeviceEstimate(sbp=pressure.sbp, dbp=pressure.dbp, map=pressure.map)
+
+
+def with_sensitivity(outcome: Outcome, settings: Settings, form: Form) -> Outcome:
+    """Where there is a pressure: how far it moves if the wall or the blood is not as the form assumes."""
+    if all(each.withheld_reason for each in outcome.estimates):
+        return outcome
+    text = ultrasound.form_sensitivity(form, constants=constants_of(settings)).note
+    return replace(outcome, findings=[*outcome.findings, ("Sensitivity", text.replace(" -", " −"))])
 
 
 def published(inputs: Inputs, settings: Settings) -> Outcome:
-    warnings: list[str] = []
-    constants = DopplerConstants(
-        settings[ALPHA.name], settings[DENSITY.name], settings[WALL.name] / 1000, settings[MODULUS.name]
-    )
-    try:
-        pressure = ultrasound.published_pressure(*_flows(inputs["typed"], warnings), constants)
-    except NoResult as reason:
-        return Outcome([DeviceEstimate(taken_at=attempts(inputs)[0], withheld_reason=str(reason))], warnings)
-    result = DeviceEstimate(taken_at=attempts(inputs)[0], sbp=pressure.sbp, dbp=pressure.dbp, map=pressure.map)
-    return Outcome([result], warnings)
+    constants = constants_of(settings)
+    outcome = estimate_each(inputs, lambda _, flows: as_estimate(ultrasound.published_pressure(*flows, constants)))
+    return with_sensitivity(outcome, settings, "published")
 
 
 def calibrated(inputs: Inputs, settings: Settings) -> Outcome:
-    warnings: list[str] = []
-    flows = _flows(inputs["typed"], warnings)
-    if inputs.get("calibrates"):
-        return Outcome([], warnings)
-    if not inputs["calibrations"]:
-        raise NoResult(
-            "No calibration applies to this measurement. Add a reference with the use “Calibration”, timed within the "
-            "study's pairing window of an earlier Doppler measurement."
-        )
-    (reading,), taken_at = inputs["calibrations"], attempts(inputs)[0]
     notes: list[str] = []
-    try:
-        calibration = DopplerCalibration(*_flows(reading["typed"], notes), reading["sbp"], reading["dbp"])
-    except NoResult as reason:
-        raise NoResult(f"The measurement that calibrates this one cannot be used. {reason}") from None
-    pressure = ultrasound.calibrated_pressure(*flows, calibration, DopplerConstants(settings[ALPHA.name]))
-    result = DeviceEstimate(
-        taken_at=taken_at,
-        sbp=pressure.sbp,
-        dbp=pressure.dbp,
-        map=pressure.map,
-        calibration_sbp=reading["sbp"],
-        calibration_dbp=reading["dbp"],
-        calibration_age_s=(taken_at - datetime.fromisoformat(reading["taken_at"])).total_seconds(),
-    )
-    return Outcome([result], [*warnings, *(f"At calibration: {note}" for note in notes)])
+
+    def estimate(sample: Inputs, flows: Flows) -> DeviceEstimate:
+        reading = _calibration_for(sample, inputs["calibrations"])
+        if reading is None:
+            raise NoResult(
+                "No calibration applies to this measurement. Add a reference with the use “Calibration”, timed within "
+                "the study's pairing window of an earlier Doppler measurement, or early in a long trace."
+            )
+        try:
+            calibration = DopplerCalibration(*flows_of(reading["sample"], notes), reading["sbp"], reading["dbp"])
+        except NoResult as reason:
+            raise NoResult(f"The measurement that calibrates this one cannot be used. {reason}") from None
+        result = as_estimate(ultrasound.calibrated_pressure(*flows, calibration, constants_of(settings)))
+        result.calibration_sbp, result.calibration_dbp = reading["sbp"], reading["dbp"]
+        result.calibration_age_s = (moment_of(sample) - moment_of(reading)).total_seconds()
+        return result
+
+    outcome = estimate_each(inputs, estimate)
+    warnings = [*outcome.warnings, *(f"At calibration: {note}" for note in notes if note not in outcome.warnings)]
+    return with_sensitivity(replace(outcome, warnings=warnings), settings, "calibrated")
 
 
 PUBLISHED = Method(

@@ -1,13 +1,14 @@
 """What a built-in method is given, and what it provides."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from enum import Enum
+from functools import cached_property
 from typing import Any
 
 from clinic.bmode.models import Clip
-from clinic.recordings.models import Analysis, DopplerMeasurement, Recording
+from clinic.recordings.models import Analysis, DopplerMeasurement, Kind, Recording
 from clinic.recordings.models.analysis import Source
 from clinic.studies.models import CuffReference, DeviceEstimate, Study, Subject
 from estimation.errors import InputError
@@ -57,8 +58,20 @@ class Evidence:
     clips: Sequence[Clip]
     references: Sequence[CuffReference]  # those that have a time and a pressure, whatever their use
     calibrations: Sequence[CuffReference]
-    beats: Mapping[int, int]  # the id of each recording's beat detection
-    trackings: Mapping[int, int]  # the id of each clip's tracking
+    groundwork: Mapping[tuple[str, int], Analysis]  # by its kind and its source's id
+
+    @cached_property
+    def beats(self) -> dict[int, int]:
+        """The id of each recording's beat detection."""
+        return self._ids(Kind.BEATS)
+
+    @cached_property
+    def trackings(self) -> dict[int, int]:
+        """The id of each clip's tracking."""
+        return self._ids(Kind.TRACKING)
+
+    def _ids(self, kind: Kind) -> dict[int, int]:
+        return {source: each.pk for (_, source), each in self.groundwork.items() if each.kind == kind}
 
     @property
     def sources(self) -> list[Source]:
@@ -72,6 +85,7 @@ class Outcome:
     estimates: Sequence[DeviceEstimate]
     warnings: Sequence[str] = ()
     findings: Sequence[tuple[str, str]] = ()  # a label and a text for each figure found on the way
+    summary: Mapping[str, Any] = field(default_factory=dict)
 
 
 def uncalibrated(study: Study) -> str:
@@ -101,6 +115,10 @@ class Method:
             if not setting.low <= analysis.settings[setting.name] <= setting.high:
                 raise InputError(f"{setting.label} must be from {setting.low:g} to {setting.high:g}. Edit the device.")
         return self.estimate(analysis.inputs, analysis.settings)
+
+
+def index_groundwork(analyses: Iterable[Analysis]) -> dict[tuple[str, int], Analysis]:
+    return {(each.kind, each.source_key[1]): each for each in analyses}
 
 
 def stamp(moment: datetime | None) -> str:

@@ -29,6 +29,8 @@ def _only(field: str) -> Q:
 class Kind(models.TextChoices):
     BEATS = "beats", "Beat detection"
     LINE = "line", "Reference pressures"
+    VELOCITY = "velocity", "Blood velocity"
+    ECHOES = "echoes", "Diameter from echoes"
     TRACKING = "tracking", "Artery tracking"
     DEVICE = "device", "Built-in method"
 

@@ -25,6 +25,15 @@ LABELS = {
     "site_distance_cm": "Distance between the sites (cm)",
     "age": "Age (years)",
     "path_length_cm": "Path length (cm)",
+    "carrier_mhz": "Carrier (MHz)",
+    "angle_deg": "Angle to the artery (°)",
+    "trace_channel": "Column of the velocity",
+    "trace_unit": "Unit of the velocity",
+    "trace_rate_hz": "Sampling rate (Hz)",
+    "echo_sampling_mhz": "Sampling rate of the echoes (MHz)",
+    "echo_line_rate_hz": "Echo lines a second",
+    "rate_hz": "Frame rate (frames/s)",
+    "mm_per_px": "Scale (mm per pixel)",
     "risk_factors": "Risk factors",
 }
 
@@ -55,6 +64,8 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def _shown(value: object) -> str:
+    if isinstance(value, dict):
+        return ", ".join(f"{name} {_shown(part)}" for name, part in value.items())
     if isinstance(value, bool):
         return "Yes" if value else "No"
     return "Not given" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)

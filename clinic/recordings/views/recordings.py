@@ -5,9 +5,7 @@ from typing import Any
 from django.http import FileResponse, HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
-from django_htmx.http import HttpResponseClientRedirect
 
-from clinic.audit import trail
 from clinic.forms import Page, ReasonForm, bind, form_page
 from clinic.jobs.models import State
 from clinic.paging import READINGS_PER_PAGE, paged
@@ -16,6 +14,7 @@ from clinic.recordings.forms import ChannelsForm, UploadForm
 from clinic.recordings.models import Kind, Recording, RecordingFile
 from clinic.recordings.overview import channel_rows, is_busy, overviews
 from clinic.recordings.roles import barred_roles, reads_line
+from clinic.recordings.views.files import send_original, upload_page
 from clinic.studies.access import Right, actor, fetch
 from clinic.studies.models import DeviceEstimate, Session
 
@@ -37,12 +36,7 @@ def upload(request: HttpRequest, pk: int) -> HttpResponse:
         recording = actions.upload_recording(session=session, by=actor(request), **values)
         return reverse("recording-channels", args=[recording.pk])
 
-    # htmx sends the form, so that the chosen files stay chosen when the answer is a question.
-    keeps_files = "HX-Request" in request.headers
-    response = form_page(request, bind(UploadForm, request), page, act, keeps_files=keeps_files)
-    if keeps_files and "Location" in response:
-        return HttpResponseClientRedirect(response["Location"])
-    return response
+    return upload_page(request, bind(UploadForm, request), page, act)
 
 
 def channels(request: HttpRequest, pk: int) -> HttpResponse:
@@ -121,7 +115,4 @@ def void(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def download(request: HttpRequest, pk: int) -> FileResponse:
-    file = fetch(request, RecordingFile, pk, Right.PATIENTS)
-    content = file.content.open("rb")
-    trail.log("downloaded", file, study=file.study, by=actor(request))
-    return FileResponse(content, as_attachment=True, filename=file.name, content_type="application/octet-stream")
+    return send_original(request, fetch(request, RecordingFile, pk, Right.PATIENTS))

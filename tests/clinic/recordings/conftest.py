@@ -12,8 +12,8 @@ from tests.support import NOON
 
 @pytest.fixture
 def add_method(study, coordinator):
-    return lambda key, **settings: studies.add_device(
-        study=study, name=key, method=key, settings=settings, by=coordinator
+    return lambda key, name="", **settings: studies.add_device(
+        study=study, name=name or key, method=key, settings=settings, by=coordinator
     )
 
 
@@ -53,6 +53,17 @@ def calibrate(session, coordinator):
         return reference
 
     return calibrate
+
+
+@pytest.fixture
+def measure(session, coordinator):
+    def measure(at_s=0, **values):
+        taken_at = NOON + timedelta(seconds=at_s)
+        measurement = actions.add_doppler_measurement(session=session, taken_at=taken_at, by=coordinator, **values)
+        run_queued()
+        return measurement
+
+    return measure
 
 
 @pytest.fixture

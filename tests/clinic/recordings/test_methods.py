@@ -1,6 +1,5 @@
 """Expected values are the simulation's own truth, or worked by hand from the published formulas."""
 
-from datetime import timedelta
 
 import pytest
 from django.core.exceptions import ValidationError
@@ -9,20 +8,8 @@ from clinic.jobs.runner import run_queued
 from clinic.recordings import actions
 from clinic.studies import actions as studies
 from estimation.simulation import Person
-from tests.support import NOON
 
 FLAT = ("time_s,ECG,PPG\n" + "".join(f"{n / 100},0,0\n" for n in range(6000))).encode()
-
-
-@pytest.fixture
-def measure(session, coordinator):
-    def measure(at_s=0, **values):
-        taken_at = NOON + timedelta(seconds=at_s)
-        measurement = actions.add_doppler_measurement(session=session, taken_at=taken_at, by=coordinator, **values)
-        run_queued()
-        return measurement
-
-    return measure
 
 
 def flow(velocity_cm_s, diameter_mm, phase="systolic"):

@@ -1,6 +1,8 @@
+import numpy as np
 from django.core.files.base import ContentFile
 
 from clinic.recordings import actions
+from clinic.recordings.curves import Curve
 from tests.clinic.routes import COORDINATOR, STAFF, Route, fixture
 from tests.support import NOON
 
@@ -18,6 +20,19 @@ def measurement(get):
     )
 
 
+def audio_measurement(get):
+    values = {"taken_at": NOON, "carrier_mhz": 4, "angle_deg": 60, "systolic_diameter_mm": 4, "by": get("coordinator")}
+    return actions.add_doppler_measurement(
+        session=get("session"), velocity_file=ContentFile(b"RIFF", "a.wav"), **values
+    )
+
+
+def spectrogram(get):
+    analysis = audio_measurement(get).analyses.get()
+    analysis.result_file.save("curve.npz", ContentFile(Curve(*np.zeros((5, 2))).to_bytes([b"PNG"])))
+    return analysis
+
+
 ROUTES = [
     Route("recording-add", fixture("session"), COORDINATOR),
     Route("recording", recording, STAFF),
@@ -28,6 +43,8 @@ ROUTES = [
     Route("doppler", measurement, STAFF),
     Route("doppler-edit", measurement, COORDINATOR),
     Route("doppler-void", measurement, COORDINATOR),
+    Route("doppler-file", lambda get: audio_measurement(get).velocity_file, STAFF),
+    Route("analysis-spectrogram", spectrogram, STAFF),
     Route("analysis", lambda get: recording(get).analyses.get(), STAFF),
     Route("analysis-retry", lambda get: recording(get).analyses.get(), COORDINATOR),
 ]
