@@ -1,5 +1,6 @@
 """Open a video of any supported kind, told by its first bytes and never by its name."""
 
+import os
 from pathlib import Path
 
 from estimation.errors import InputError
@@ -8,6 +9,9 @@ from estimation.formats.video_frames import Video
 __all__ = ["Video", "open_video"]
 
 _FIRST_BOXES = (b"ftyp", b"moov", b"mdat", b"wide", b"free", b"skip")
+
+# Quiet. OpenCV reads this once, when anything in the process first reads or writes a movie.
+os.environ.setdefault("OPENCV_FFMPEG_LOGLEVEL", "-8")
 
 
 def open_video(path: Path | str) -> Video:

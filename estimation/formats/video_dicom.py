@@ -36,7 +36,7 @@ _SCALE_RANGE_MM = (0.002, 2.0)
 _SCALE_TOLERANCE = 0.01
 
 # pydicom's log quotes the values that it finds fault with.
-logging.getLogger("pydicom").propagate = False
+logging.getLogger("pydicom").setLevel(logging.CRITICAL + 1)
 
 
 def open_dicom(path: Path) -> Video:

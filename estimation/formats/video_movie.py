@@ -8,13 +8,14 @@ from pathlib import Path
 
 import cv2
 import numpy as np
+from numpy.typing import NDArray
 
 from estimation.errors import InputError
 from estimation.formats.video_frames import UNEQUAL_SCALES, Grey, Video, require_size, steady_rate, to_grey
 
-_FFMPEG_QUIET = "-8"
 _UNDECODED = -1
 _SQUARE_TOLERANCE = 0.01
+_SLACK_S = 0.15  # by which a stated duration may outlast the last picture
 
 
 def open_movie(path: Path, *, is_avi: bool) -> Video:
@@ -31,22 +32,32 @@ def open_movie(path: Path, *, is_avi: bool) -> Video:
         while capture.grab():
             stamps_ms.append(capture.get(cv2.CAP_PROP_POS_MSEC))
     times_s = np.sort(stamps_ms) / 1000
-    # A trimmed movie keeps frames on either side of the part that it shows.
-    times_s = times_s[(times_s >= 0) & (times_s < duration_s)]
     if not times_s.size:
         raise InputError(f"{path.name}: the video holds no frames.")
-    if is_avi and times_s.size == stated_count and stated_hz > 0:
-        times_s = np.arange(times_s.size) / stated_hz  # an AVI times its frames by their order alone
-    rate_hz, warnings = steady_rate(np.diff(times_s))
-    if is_avi and times_s.size < stated_count:
-        rate_hz = None
-        warnings = [
-            f"Only {times_s.size} of the file's {stated_count:.0f} frames hold a picture, so its frame rate is not "
-            "used. Frames were dropped in recording, or the file is damaged."
-        ]
+    count = _shown_count(path, times_s, duration_s)
+    if is_avi and stated_hz > 0:
+        if count == stated_count:
+            times_s = np.arange(count) / stated_hz  # an AVI times its frames by their order alone
+        elif count < stated_count and times_s[-1] + _SLACK_S < (stated_count - 1) / stated_hz:
+            raise _cut_short(path)
+    # Recorders often hold the first picture while the sound starts.
+    rate_hz, warnings = steady_rate(np.diff(times_s[1:] if count > 2 else times_s))
     stretched = across > 0 and down > 0 and abs(across / down - 1) > _SQUARE_TOLERANCE
     warnings.append(UNEQUAL_SCALES if stretched else "The file gives no scale.")
-    return Video(width, height, times_s.size, rate_hz, None, tuple(warnings), partial(_frames, path, times_s.size))
+    return Video(width, height, count, rate_hz, None, tuple(warnings), partial(_frames, path, count))
+
+
+def _shown_count(path: Path, times_s: NDArray[np.float64], duration_s: float) -> int:
+    """A trimmed movie keeps frames on either side of the part that it shows, and only decoding tells how many."""
+    if times_s[0] >= 0 and times_s[-1] < duration_s - 0.001:
+        return times_s.size
+    count = 0
+    with _capture(path) as capture:
+        while capture.grab():
+            count += 1
+    if count < max(np.count_nonzero((times_s >= 0) & (times_s < duration_s - _SLACK_S)), 1):
+        raise _cut_short(path)
+    return count
 
 
 def _frames(path: Path, count: int) -> Generator[Grey]:
@@ -60,7 +71,6 @@ def _frames(path: Path, count: int) -> Generator[Grey]:
 
 @contextmanager
 def _capture(path: Path) -> Iterator[cv2.VideoCapture]:
-    os.environ.setdefault("OPENCV_FFMPEG_LOGLEVEL", _FFMPEG_QUIET)
     cv2.utils.logging.setLogLevel(cv2.utils.logging.LOG_LEVEL_SILENT)
     # FFmpeg gets the open file, so it cannot take the name for a URL or a pattern of other files.
     with path.open("rb") as file:

@@ -51,7 +51,7 @@ def find_rhythm(diameter_px: Curve, rate_hz: float) -> Rhythm:
     baseline = gaussian_filter1d(diameter_px, _BASELINE_S * rate_hz)
     period = _period_frames(smooth - baseline, rate_hz)
     upstrokes = _upstrokes(smooth, period)
-    if len(upstrokes) < _LEAST_BEATS:
+    if len(upstrokes) < _LEAST_BEATS or not _unlike_noise(smooth - baseline, round(period), len(upstrokes)):
         raise NoResult(_NO_PULSE)
     period = min(period, float(np.median(np.diff(upstrokes))))
     before, after = max(round(_BEFORE_UPSTROKE * period), 1), round(_AFTER_UPSTROKE * period)
@@ -67,13 +67,16 @@ def find_rhythm(diameter_px: Curve, rate_hz: float) -> Rhythm:
     windows = windows[alike]
     average = diameter_px[windows].mean(axis=0)
     light = gaussian_filter1d(diameter_px, _SMOOTHING_S * rate_hz / 2, mode="nearest")
-    beats = tuple(
-        Beat(int(frames[light[frames[:before]].argmin()]), int(frames[before + light[frames[before:]].argmax()]))
-        for frames in windows
-    )
-    return Rhythm(
-        beats, float(intervals.mean() / rate_hz), float(average[:before].min()), float(average[before:].max())
-    )
+    beats = []
+    for frames in windows:
+        foot, peak = _foot_and_peak(light[frames], before)
+        beats.append(Beat(int(frames[foot]), int(frames[peak])))
+    foot, peak = _foot_and_peak(light[windows].mean(axis=0), before)
+    return Rhythm(tuple(beats), float(intervals.mean() / rate_hz), float(average[foot]), float(average[peak]))
+
+
+def _foot_and_peak(beat: Curve, upstroke: int) -> tuple[int, int]:
+    return int(beat[:upstroke].argmin()), upstroke + int(beat[upstroke:].argmax())
 
 
 def _period_frames(pulse: Curve, rate_hz: float) -> float:
@@ -98,6 +101,18 @@ def _upstrokes(smooth: Curve, period: float) -> NDArray[np.intp]:
         return peaks
     strongest = np.sort(slope[peaks])[-max(int(len(smooth) / period), 1) :]
     return peaks[slope[peaks] > 0.5 * np.median(strongest)]
+
+
+def _unlike_noise(pulse: Curve, period: int, beats: int) -> bool:
+    """A scanner's frame averaging smooths noise into waves, but they neither keep time nor rise faster than they fall.
+
+    A pulse does one or both: an irregular one still has its steep rise.
+    """
+    slope = np.diff(pulse) - np.diff(pulse).mean()
+    skewness = np.mean(slope**3) / max(slope.std() ** 3, 1e-30)
+    earlier, later = pulse[:-period], pulse[period:]
+    repetition = earlier @ later / max(np.linalg.norm(earlier) * np.linalg.norm(later), 1e-30)
+    return bool(skewness >= 0.5 + 1.5 / beats or repetition >= min(0.65 + 0.9 / beats, 0.93))
 
 
 def _alike(shapes: Curve) -> NDArray[np.bool_]:

@@ -7,6 +7,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import replace
 from itertools import chain
+from statistics import median
 
 import cv2
 import numpy as np
@@ -90,13 +91,14 @@ class _Follower:
         for window, templates, offsets in zip(windows, self._templates, rounding, strict=True):
             shifts, match = self._match(window, templates)
             lines.append(_robust_line(along, shifts + offsets, match * templates.std(axis=1)))
-            matches.append(float(np.median(match)))
+            matches.append(float(median(match)))
         (near_slope, near_px), (far_slope, far_px) = lines
-        across = self._first_across + np.array([np.polyval(line, along) for line in lines])
+        across = self._first_across + np.array([middle + slope * along for slope, middle in lines])
         outline = self._strip.to_image(along, across)
         self._widening_px = far_px - near_px
-        if (outline < 1).any() or (outline > np.array(frame.shape[::-1]) - 2).any():
-            raise _Lost("The artery left the image.")
+        outside = self._strip.to_image(along, across + np.array([[-1], [1]]) * self._half / ROWS_PER_PX)
+        if (outside < 0).any() or (outside > np.array(frame.shape[::-1]) - 1).any():
+            raise _Lost("A wall reached the edge of the image.")
         if abs(self._widening_px) > _MOST_CHANGE * self._first_diameter_px:
             raise _Lost("The walls moved further apart or together than an artery's do.")
         if (self._contrast(profiles, across) < _LEAST_CONTRAST_KEPT * self._first_contrast).any():
@@ -121,10 +123,9 @@ class _Follower:
         start, stop = max(common - _SEGMENT_PLAY_ROWS, 1), min(common + _SEGMENT_PLAY_ROWS + 1, 2 * self._search)
         best = start + scores[:, start:stop].argmax(axis=1)
         before, peak, after = (scores[np.arange(len(best)), best + step] for step in (-1, 0, 1))
-        if np.median(peak) < _LEAST_MATCH or common in (0, 2 * self._search):
+        if median(peak) < _LEAST_MATCH or common in (0, 2 * self._search):
             raise _Lost("A wall no longer looks as it did in the first frame, or moved too fast to follow.")
-        fraction = np.clip((after - before) / (2 * np.maximum(2 * peak - before - after, 1e-9)), -0.5, 0.5)
-        return (best + fraction - self._search) / ROWS_PER_PX, peak.clip(0)
+        return (best + _peak_offset(before, peak, after) - self._search) / ROWS_PER_PX, peak.clip(0)
 
     def _texture(self, image: Floats, margin_px: int) -> Floats:
         """What varies along the artery: the walls themselves say nothing of a slide that way."""
@@ -133,22 +134,40 @@ class _Follower:
 
     def _slide_px(self, image: Floats) -> float:
         scores = cv2.matchTemplate(self._texture(image, _SLIDE_PX), self._first_texture, cv2.TM_CCOEFF_NORMED).ravel()
-        clear = scores.max() >= _LEAST_TEXTURE_MATCH and scores.max() > scores[_SLIDE_PX]
-        return float(scores.argmax() - _SLIDE_PX) if clear else 0.0
+        best = 1 + int(scores[1:-1].argmax())
+        if scores[best] < _LEAST_TEXTURE_MATCH:
+            return 0.0
+        return float(best + _peak_offset(*scores[best - 1 : best + 2]) - _SLIDE_PX)
+
+
+def _peak_offset(before: Floats, peak: Floats, after: Floats) -> Floats:
+    """Where a parabola through three neighbouring scores peaks."""
+    return np.clip((after - before) / (2 * np.maximum(2 * peak - before - after, 1e-9)), -0.5, 0.5)
 
 
 def _correlations(windows: Floats, templates: Floats) -> Floats:
     """Segments × shifts. Being normalised, they do not change with the scanner's gain."""
-    shifted = np.lib.stride_tricks.sliding_window_view(windows, templates.shape[1], axis=1)
-    shifted = shifted - shifted.mean(axis=2, keepdims=True)
+    rows = templates.shape[1]
     centred = templates - templates.mean(axis=1, keepdims=True)
-    sizes = np.linalg.norm(shifted, axis=2) * np.linalg.norm(centred, axis=1, keepdims=True)
-    return np.einsum("ijk,ik->ij", shifted, centred) / np.maximum(sizes, 1.0)
+    shifted = np.lib.stride_tricks.sliding_window_view(windows - windows.mean(axis=1, keepdims=True), rows, axis=1)
+    squares = np.einsum("ijk,ijk->ij", shifted, shifted) - np.square(np.einsum("ijk->ij", shifted)) / rows
+    # Less than a grey level of variation is a blank stretch of lumen, which matches nothing.
+    sizes = np.sqrt(np.maximum(squares, rows) * np.maximum(np.square(centred).sum(axis=1, keepdims=True), rows))
+    return np.einsum("ijk,ik->ij", shifted, centred) / sizes
 
 
-def _robust_line(along: Floats, shifts: Floats, weights: Floats) -> Floats:
+def _robust_line(along: Floats, shifts: Floats, weights: Floats) -> tuple[float, float]:
     """Slope and middle of a wall's movement. Dim segments, and those that disagree with the rest, count for little."""
     weights = weights + 1e-6
-    errors = shifts - np.polyval(np.polyfit(along, shifts, 1, w=weights), along)
-    spread = max(3 * float(np.median(np.abs(errors))), 0.2)
-    return np.polyfit(along, shifts, 1, w=weights / (1 + np.square(errors / spread)))
+    slope, middle = _line(along, shifts, weights)
+    errors = shifts - middle - slope * along
+    spread = max(3 * median(np.abs(errors)), 0.2)
+    return _line(along, shifts, weights / (1 + np.square(errors / spread)))
+
+
+def _line(along: Floats, shifts: Floats, weights: Floats) -> tuple[float, float]:
+    """As np.polyfit of degree 1, whose overhead would be a sixth of the tracking time."""
+    shares = np.square(weights) / (weights @ weights)
+    centre = shares @ along
+    slope = shares @ ((along - centre) * shifts) / (shares @ np.square(along - centre))
+    return float(slope), float(shares @ shifts - slope * centre)
