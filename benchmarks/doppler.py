@@ -29,6 +29,8 @@ def velocity_errors(sound: Sound, snr_db: float) -> str:
                 continue
             peak_error, end_error = found.median_peak_systolic_m_s / peak - 1, found.median_end_diastolic_m_s - end
             errors.append((100 * peak_error, 100 * end_error, found.heart_rate - heart_rate))
+    if not errors:
+        return "all withheld"
     table = np.array(errors)
     worst = table[np.abs(table).argmax(axis=0), range(3)]
     return "peak {:+.1f} %, end-diastolic {:+.1f} cm/s, heart rate {:+.1f}; {} withheld".format(*worst, withheld)
@@ -70,9 +72,7 @@ def main() -> None:
     long = np.tile(short, 12)
     short_s = best_seconds(lambda: audio_velocities(short, 48000, **PROBE))
     long_s = best_seconds(lambda: audio_velocities(long, 48000, **PROBE), repeats=1)
-    print(
-        f"A minute of 48 kHz I/Q: {60 / long_s:.0f} times real time, and {long_s / short_s:.1f} times the cost of 5 s"
-    )
+    print(f"A minute of 48 kHz I/Q: {60 / long_s:.0f} times real time, {long_s / short_s:.1f} times the cost of 5 s")
 
 
 if __name__ == "__main__":

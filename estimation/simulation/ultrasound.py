@@ -53,7 +53,7 @@ def doppler_audio(
 def echo_lines(
     diameter_m: NDArray[Any], *, sampling_hz: float = 40e6, depth_m: float = 0.012, snr_db: float = 30.0, seed: int = 0
 ) -> Floats:
-    """A row of 5 MHz RF for each diameter: two wall echoes in speckled tissue, with noise `snr_db` under the near one."""
+    """A row of 5 MHz RF for each diameter: two wall echoes in speckled tissue, noise `snr_db` under the near one."""
     random = np.random.default_rng(seed)
     depths_m = np.arange(0, 2 * depth_m, SOUND_M_S / (2 * sampling_hz))
 

@@ -17,6 +17,7 @@ CARRIER_RANGE_HZ = (0.5e6, 50e6)
 _LOWEST_RATE_HZ = 2000.0
 _SHORTEST_S = 1.0
 _MOST_ALIASED = 0.1
+_LEAST_OVER_NOISE = 5.0  # twice the threshold of the envelope
 _PICTURE_ROWS, _PICTURE_COLUMNS, _PICTURE_DB = 128, 1000, 50.0
 
 
@@ -45,6 +46,11 @@ def audio_velocities(samples: NDArray[Any], rate_hz: float, *, carrier_hz: float
     found = measure_beats(
         scale * envelope.shift_hz, spectrum.frame_rate_hz, cut_off=envelope.aliased, why_cut_off=aliasing
     )
+    if envelope.peaks_over_noise < _LEAST_OVER_NOISE:
+        raise NoResult(
+            "The fastest flow is too faint against the noise, so its peak would read low. "
+            "Move the probe for a stronger signal."
+        )
     notes = [angle_warning(angle_deg), *found.warnings]
     if np.iscomplexobj(sound) and spectrum.reverse is None:
         notes.append("The two channels are not an I/Q pair, so they were read as mono.")

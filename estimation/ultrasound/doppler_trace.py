@@ -80,9 +80,7 @@ def unit_of(channel: Channel, given: str | None) -> tuple[str, tuple[str, ...]]:
     if unit := stated or chosen:
         return unit, ()
     if channel.unit:
-        raise UnitNeeded(
-            f"{channel.name} is in {channel.unit}, not a velocity's unit. If that is wrong, give its unit."
-        )
+        raise UnitNeeded(f"{channel.name} is in {channel.unit}, not a velocity. If that is wrong, give its unit.")
     sizes = np.abs(channel.samples[np.isfinite(channel.samples)])
     if not sizes.any():
         raise NoResult(NO_PULSE)

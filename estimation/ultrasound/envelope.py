@@ -18,13 +18,15 @@ _EVIDENCE = 6.0  # summed excess over the threshold; one bin can give half
 _EDGE_BINS = 7
 _HANN_VARIANCE = 1 / 3  # of a pure tone's power, in bins squared
 _MEDIAN_FRAMES = 7
+_HELD_FRAMES = 2
 
 
 @dataclass(frozen=True, eq=False)
 class Envelope:
     shift_hz: Floats  # negative in reverse flow, and 0 where there is none above the wall filter
     aliased: NDArray[np.bool_]  # and not unwrapped
-    unwrapped: bool = False
+    unwrapped: bool
+    peaks_over_noise: float
 
 
 def facing_forward(spectrum: Spectrum) -> Spectrum:
@@ -50,8 +52,9 @@ def trace_envelope(spectrum: Spectrum) -> Envelope:
     noise = _noise(forward, bin_hz)
     thump = round(_THUMP_HZ / bin_hz)
     strongest = (forward if reverse is None else np.maximum(forward, reverse))[:, thump:].max(axis=1)
-    leakage = _UNDER_STRONGEST * np.maximum(strongest, 0.02 * np.percentile(strongest, 90))[:, None]
+    leakage = _UNDER_STRONGEST * np.maximum(strongest, 0.1 * np.percentile(strongest, 90))[:, None]
     edge = _edge(forward, noise, leakage)
+    clearness = _peaks_over_noise(forward, noise, edge)
     at_limit = forward[:, -3:].mean(axis=1) > 1.5 * np.maximum(_OVER_NOISE * noise[-3:].mean(), leakage[:, 0])
     aliased = ndimage.binary_opening(at_limit, np.ones(4))
     unwrapped = False
@@ -70,7 +73,10 @@ def trace_envelope(spectrum: Spectrum) -> Envelope:
             aliased = over & (beyond > longer.shape[1] - 3)
             unwrapped = bool((over & ~aliased).any())
     steady = ndimage.gaussian_filter1d(ndimage.median_filter(edge, _MEDIAN_FRAMES), 1.0)
-    return Envelope(bin_hz * steady, aliased, unwrapped)
+    # Averaging holds the highest shift a little too long on both flanks of a wave, which would raise the mean.
+    size = np.abs(steady)
+    size = np.maximum(size - _HELD_FRAMES * np.abs(np.gradient(size)), ndimage.minimum_filter1d(size, 5))
+    return Envelope(bin_hz * np.copysign(size, steady), aliased, unwrapped, clearness)
 
 
 def _noise(power: Power, bin_hz: float) -> Power:
@@ -81,12 +87,19 @@ def _noise(power: Power, bin_hz: float) -> Power:
     quiet, loud = np.percentile(power[total >= 1e-4 * np.median(total)][::2], [10, 98], axis=0)
     level = ndimage.median_filter(quiet, 9, mode="mirror") / _NOISE_LOW_SHARE
     pulsing = np.flatnonzero(ndimage.median_filter(loud > _NOISE_CONTRAST * quiet, 3))
+    middle = 0
     if (pulsing := pulsing[pulsing * bin_hz > _THUMP_HZ]).size:
         middle = pulsing[len(pulsing) * 6 // 10]
-        level[:middle] = level[middle]
+        clear = pulsing[len(pulsing) * 3 // 10 :]
+        # Noise often grows towards low frequencies, at most as 1/f.
+        fall = -np.polyfit(np.log(clear), np.log(level[clear] + 1e-30), 1)[0] if len(clear) > 8 else 0
+        rising = level[middle] * (middle / np.arange(middle).clip(1)) ** np.clip(fall, 0, 1)
+        # Where the level runs well above that trend, slow flow has lifted it, and the trend is in doubt too.
+        slow = slice(round(_THUMP_HZ / bin_hz), middle)
+        is_noise = np.percentile(level[slow] / (rising[slow] + 1e-30), 90) < 2 if middle > slow.start else False
+        level[:middle] = np.clip(level[:middle], level[middle], rising) if is_noise else level[middle]
     # A steady whistle is narrower than the median filter, and above the flow it would pass for the envelope.
-    above = np.arange(len(level)) > (pulsing[len(pulsing) * 6 // 10] if pulsing.size else 0)
-    level = np.where(above & (quiet > level), quiet, level)
+    level[middle:] = np.maximum(level, quiet)[middle:]
     return np.asarray(np.maximum(level, 1e-12 * loud.max() + 1e-30), dtype=np.float32)
 
 
@@ -98,11 +111,23 @@ def _edge(power: Power, noise: Power, leakage: Power) -> Floats:
     for at in range(bins - 1, 0, -1):
         top[evidence == 0] = at
         evidence = np.where(evidence >= _EVIDENCE, evidence, np.maximum(evidence + excess[:, at], 0))
-    # The window blurs the edge outwards. An even band ends √3 SDs above its centre, and so, at no width, does a tone.
-    near = top[:, None] + np.arange(-_EDGE_BINS, 2)
-    inside = near.clip(0, bins - 1)
+    edge = _sharpened(power, noise, top, _EDGE_BINS)
+    edge = _sharpened(power, noise, np.round(edge).astype(int), _EDGE_BINS // 2)
+    return np.where(evidence >= _EVIDENCE, np.minimum(edge, top + 0.5), 0.0)
+
+
+def _sharpened(power: Power, noise: Power, top: NDArray[np.int_], below: int) -> Floats:
+    """The window blurs an edge outwards. An even band ends √3 SDs above its centre, and so does a tone, of no width."""
+    near = top[:, None] + np.arange(-below, 3)
+    inside = near.clip(0, power.shape[1] - 1)
     weights = np.maximum(np.take_along_axis(power, inside, axis=1) - noise[inside], 0) * (near == inside) + 1e-30
     centre = np.average(near, axis=1, weights=weights)
     variance = np.average((near - centre[:, None]) ** 2, axis=1, weights=weights)
-    edge = np.minimum(centre + np.sqrt(3 * np.maximum(variance - _HANN_VARIANCE, 0)), top + 0.5)
-    return np.where(evidence >= _EVIDENCE, edge, 0.0)
+    return np.asarray(centre + np.sqrt(3 * np.maximum(variance - _HANN_VARIANCE, 0)))
+
+
+def _peaks_over_noise(power: Power, noise: Power, edge: Floats) -> float:
+    """The power in the upper half of the band, in the frames of fastest flow, as a multiple of the noise."""
+    fastest = edge >= np.percentile(edge, 90)
+    share = np.arange(power.shape[1]) / np.maximum(edge[fastest, None], 2)
+    return float((power[fastest] / noise)[(share >= 0.5) & (share <= 1)].mean())

@@ -58,11 +58,16 @@ def _filtered(samples: NDArray[Any], rate_hz: float) -> NDArray[Any]:
 
 
 def _hum_gain(frequency_hz: NDArray[Any], power: NDArray[Any]) -> NDArray[np.float64]:
-    """A narrow notch at each harmonic of the mains that stands out from its surroundings."""
+    """A narrow notch at each steady harmonic of the mains. Flow that dwells on one comes and goes, so it is wider."""
     gain = np.ones(len(power))
-    for hum_hz in np.outer(_MAINS_HZ, np.arange(1, _MAINS_HARMONICS + 1)).ravel():
-        away_hz, width_hz = np.abs(frequency_hz - hum_hz), 1 + 0.002 * hum_hz
-        line, around = power[away_hz < width_hz], power[(away_hz > 2 * width_hz) & (away_hz < 30)]
-        if line.size and line.max() > 30 * around.mean():
-            gain *= 1 - np.exp(-((away_hz / (3 * width_hz)) ** 4))
+    pure_hz = max(0.3, 1.5 * frequency_hz[1])
+    for mains_hz in _MAINS_HZ:
+        least_share = 0.8
+        for hum_hz in mains_hz * np.arange(1, _MAINS_HARMONICS + 1):
+            if not (near := np.flatnonzero(np.abs(frequency_hz - hum_hz) < 0.5 + 0.002 * hum_hz)).size:
+                break
+            away_hz = np.abs(frequency_hz - frequency_hz[near[power[near].argmax()]])
+            if power[away_hz < pure_hz].sum() > least_share * power[away_hz < 5].sum():
+                gain *= 1 - np.exp(-((away_hz / 4) ** 4))
+                least_share = 0.55  # one harmonic makes others likely
     return gain

@@ -10,7 +10,8 @@ from estimation.ultrasound.flow import FASTEST_BLOOD_M_S
 from estimation.ultrasound.velocities import FEWEST_BEATS, Floats, Velocities
 
 _BEAT_RANGE_S = (0.25, 2.5)
-_LONGEST_RISE_S = 0.3
+_USUAL_RISE_S = 0.4
+_SMOOTHING_S = 0.012
 _LEAST_PULSATILITY = 0.1
 _LEAST_LIKENESS = 0.8  # correlation with the typical beat
 _MOST_CUT_OFF = 0.25  # with more beats than this left out, the rest would be biased low
@@ -26,8 +27,7 @@ def measure_beats(envelope_m_s: Floats, rate_hz: float, *, cut_off: NDArray[np.b
     if not known.any():
         raise NoResult(NO_PULSE)
     filled = np.interp(np.arange(len(known)), np.flatnonzero(known), envelope_m_s[known])
-    feet = _feet(filled, rate_hz)
-    spans = np.array(list(pairwise(feet)), dtype=int).reshape(-1, 2)
+    spans = _spans(filled, rate_hz)
     cut = np.array([cut_off[start:end].any() for start, end in spans], dtype=bool)
     if cut.sum() > _MOST_CUT_OFF * len(spans):
         raise NoResult(why_cut_off)
@@ -58,40 +58,47 @@ def measure_beats(envelope_m_s: Floats, rate_hz: float, *, cut_off: NDArray[np.b
     return found
 
 
-def _feet(envelope: Floats, rate_hz: float) -> list[int]:
+def _spans(envelope: Floats, rate_hz: float) -> NDArray[np.int_]:
+    """A row for each beat that has its own foot and the next one's."""
     from scipy import ndimage, signal
 
-    smooth = ndimage.gaussian_filter1d(envelope, 0.012 * rate_hz)
-    forward = np.maximum(smooth, 0)
+    smooth = ndimage.gaussian_filter1d(envelope, _SMOOTHING_S * rate_hz)
+    forward = np.append(np.maximum(smooth, 0), 0)  # the zero lets a peak count although the recording soon stops
+    peaks = _systolic_peaks(forward, rate_hz)
+    feet = []
+    if peaks:
+        # A slow upstroke is easily broken by noise, so it is smoothed more.
+        half_rise = np.median(peaks - signal.peak_widths(forward, peaks, wlen=round(2 * rate_hz))[2])
+        smooth = ndimage.gaussian_filter1d(envelope, max(_SMOOTHING_S * rate_hz, half_rise / 6))
+        reach = round(max(_USUAL_RISE_S * rate_hz, 3 * half_rise))
+        feet = [_foot(smooth, max(before, peak - reach), peak) for before, peak in pairwise([0, *peaks])]
+    return np.array([pair for pair in pairwise(feet) if None not in pair], dtype=int).reshape(-1, 2)
+
+
+def _systolic_peaks(forward: Floats, rate_hz: float) -> list[int]:
+    from scipy import ndimage, signal
+
     around = round(_BEAT_RANGE_S[1] * rate_hz)
     highest = ndimage.maximum_filter1d(forward, around)
-    swing = highest - ndimage.minimum_filter1d(forward, around)
+    swing = highest - ndimage.minimum_filter1d(np.append(forward[:-1], np.inf), around)
     least = np.maximum(0.45 * swing, _LEAST_PULSATILITY * highest)
-    # The padding lets a last peak count although the recording stops before it has fallen far.
-    peaks, _ = signal.find_peaks(
-        np.append(forward, forward.min()),
-        prominence=np.append(least, 0),
-        distance=_BEAT_RANGE_S[0] * rate_hz,
-        wlen=2 * around,
-    )
-    slope = np.diff(smooth, prepend=smooth[0])
-    feet: list[int] = []
-    last = None
-    for peak in peaks:
-        if last is not None and peak - last < 0.45 * rate_hz and forward[peak] < 0.75 * forward[last]:
-            continue  # a reverse or reflected wave of the same beat
-        last = peak
-        start = max(0, peak - round(_LONGEST_RISE_S * rate_hz))
-        steepest = start + int(slope[start : peak + 1].argmax())
-        start = max(0, steepest - round(_LONGEST_RISE_S * rate_hz))
-        # Noise can flatten the upstroke for a moment, so the foot must also lie low.
-        before = slice(start + 1, steepest)
-        low = forward[before] < forward[peak] - 0.7 * (forward[peak] - forward[start : peak + 1].min())
-        if (level := np.flatnonzero((slope[before] < 0.15 * slope[steepest]) & low)).size:
-            foot = before.start + int(level[-1])
-            if not feet or foot > feet[-1]:
-                feet.append(foot)
-    return feet
+    found, _ = signal.find_peaks(forward, prominence=least, distance=_BEAT_RANGE_S[0] * rate_hz, wlen=2 * around)
+    peaks: list[int] = []
+    for peak in found:
+        # A lower wave that follows closely is the reverse or reflected wave of the same beat.
+        if not peaks or peak - peaks[-1] > 0.45 * rate_hz or forward[peak] > 0.75 * forward[peaks[-1]]:
+            peaks.append(int(peak))
+    return peaks
+
+
+def _foot(smooth: Floats, start: int, peak: int) -> int | None:
+    """Where the upstroke begins. Noise can flatten it for a moment, so the foot must also lie low."""
+    rise = smooth[start : peak + 1]
+    slope = np.diff(rise)
+    steepest = slope.argmax()
+    low = rise[:steepest] < rise[-1] - 0.7 * (rise[-1] - max(rise.min(), 0))
+    level = np.flatnonzero((slope[:steepest] < 0.15 * slope[steepest]) & low)
+    return start + int(level[-1]) + 1 if level.size else None
 
 
 def _typical(envelope: Floats, spans: NDArray[np.int_], rate_hz: float) -> NDArray[np.bool_]:
