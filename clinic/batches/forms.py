@@ -11,7 +11,7 @@ from clinic.recordings.forms import FilesField
 
 
 class BatchForm(forms.Form):
-    files = FilesField(
+    files = FilesField(  # type: ignore[assignment]
         allow_empty_file=True, help_text="Choose them all at once: WFDB headers find their signal files."
     )
 
