@@ -5,6 +5,7 @@ from collections.abc import Generator, Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
+from typing import cast
 
 import cv2
 import numpy as np
@@ -55,7 +56,7 @@ def _shown_count(path: Path, times_s: NDArray[np.float64], duration_s: float) ->
     with _capture(path) as capture:
         while capture.grab():
             count += 1
-    if count < max(np.count_nonzero((times_s >= 0) & (times_s < duration_s - _SLACK_S)), 1):
+    if count < max(int(((times_s >= 0) & (times_s < duration_s - _SLACK_S)).sum()), 1):
         raise _cut_short(path)
     return count
 
@@ -74,7 +75,7 @@ def _capture(path: Path) -> Iterator[cv2.VideoCapture]:
     cv2.utils.logging.setLogLevel(cv2.utils.logging.LOG_LEVEL_SILENT)
     # FFmpeg gets the open file, so it cannot take the name for a URL or a pattern of other files.
     with path.open("rb") as file:
-        capture = cv2.VideoCapture(file, cv2.CAP_FFMPEG, [])
+        capture = cv2.VideoCapture(cast("cv2.IStreamReader", file), cv2.CAP_FFMPEG, [])
         try:
             if not capture.isOpened():
                 raise InputError(f"{path.name}: it holds no video that can be decoded. Export it again as H.264 MP4.")

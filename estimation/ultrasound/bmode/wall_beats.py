@@ -15,6 +15,7 @@ _LEAST_DURATION_S = 2.0
 _LEAST_BEATS = 2
 _SMOOTHING_S = 0.04
 _BASELINE_S = 0.5
+_REFRACTORY_S = 0.45  # past the dicrotic wave, but short of an early beat
 _BEFORE_UPSTROKE, _AFTER_UPSTROKE = 0.25, 0.5  # shares of a beat
 _LEAST_COVERAGE = 0.6
 _NO_PULSE = (
@@ -50,7 +51,7 @@ def find_rhythm(diameter_px: Curve, rate_hz: float) -> Rhythm:
     smooth = gaussian_filter1d(diameter_px, _SMOOTHING_S * rate_hz, mode="nearest")
     baseline = gaussian_filter1d(diameter_px, _BASELINE_S * rate_hz)
     period = _period_frames(smooth - baseline, rate_hz)
-    upstrokes = _upstrokes(smooth, period)
+    upstrokes = _upstrokes(smooth, period, rate_hz)
     if len(upstrokes) < _LEAST_BEATS or not _unlike_noise(smooth - baseline, round(period), len(upstrokes)):
         raise NoResult(_NO_PULSE)
     period = min(period, float(np.median(np.diff(upstrokes))))
@@ -92,11 +93,11 @@ def _period_frames(pulse: Curve, rate_hz: float) -> float:
     return float(lags[repeats[lags] >= 0.6 * repeats[lags].max()][0])
 
 
-def _upstrokes(smooth: Curve, period: float) -> NDArray[np.intp]:
+def _upstrokes(smooth: Curve, period: float, rate_hz: float) -> NDArray[np.intp]:
     from scipy.signal import find_peaks
 
     slope = np.gradient(smooth)
-    peaks = find_peaks(slope, height=0, distance=max(0.55 * period, 1))[0]
+    peaks = find_peaks(slope, height=0, distance=min(0.55 * period, _REFRACTORY_S * rate_hz))[0]
     if not peaks.size:
         return peaks
     strongest = np.sort(slope[peaks])[-max(int(len(smooth) / period), 1) :]
@@ -111,7 +112,7 @@ def _unlike_noise(pulse: Curve, period: int, beats: int) -> bool:
     slope = np.diff(pulse) - np.diff(pulse).mean()
     skewness = np.mean(slope**3) / max(slope.std() ** 3, 1e-30)
     earlier, later = pulse[:-period], pulse[period:]
-    repetition = earlier @ later / max(np.linalg.norm(earlier) * np.linalg.norm(later), 1e-30)
+    repetition = earlier @ later / max(float(np.linalg.norm(earlier) * np.linalg.norm(later)), 1e-30)
     return bool(skewness >= 0.5 + 1.5 / beats or repetition >= min(0.65 + 0.9 / beats, 0.93))
 
 
