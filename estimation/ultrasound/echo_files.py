@@ -13,6 +13,7 @@ from estimation.ultrasound.echoes import Diameters, echo_diameters
 from estimation.ultrasound.velocities import Floats
 
 _MOST_SAMPLES = 50_000_000
+_FEWEST_AXIS_STEPS = 3
 
 
 def read_echoes(path: Path, *, sampling_hz: float, line_rate_hz: float | None = None) -> Diameters:
@@ -79,6 +80,8 @@ def _without_axes(matrix: Floats) -> Floats:
     for _ in range(2 if matrix.ndim == 2 else 0):
         while len(matrix) > 1 and _is_axis(matrix[0, 1:]):
             matrix = matrix[1:]
+        while len(matrix) > 1 and _is_axis(matrix[-1, 1:]):
+            matrix = matrix[:-1]
         matrix = matrix.T
     return matrix
 
@@ -86,7 +89,7 @@ def _without_axes(matrix: Floats) -> Floats:
 def _is_axis(values: Floats) -> bool:
     """Rising in even steps, give or take rounding."""
     steps = np.diff(values.astype(np.float64))
-    if len(steps) < 3 or steps.min() < 0 or not steps.any():
+    if len(steps) < _FEWEST_AXIS_STEPS or steps.min() < 0 or not steps.any():
         return False
     even = np.linspace(values[0], values[-1], len(values))
     return bool(np.abs(values - even).max() < 0.01 * (even[-1] - even[0]))

@@ -47,6 +47,7 @@ def test_every_kind_of_file_gives_the_same_diameters(tmp_path):
     np.savetxt(tmp_path / "bare.csv", LINES, "%.4f", ",")
     timed = np.column_stack([np.arange(LINES.shape[1]) / 40, LINES.T])
     np.savetxt(tmp_path / "timed.csv", timed, "%.4f", ";", header="us" + ";line" * len(LINES), comments="")
+    np.save(tmp_path / "time-last.npy", np.roll(timed, -1, axis=1))
     for path in tmp_path.iterdir():
         assert_true_diameters(read_echoes(path, sampling_hz=40e6))
 
