@@ -62,7 +62,7 @@ def find_rhythm(diameter_px: Curve, rate_hz: float) -> Rhythm:
     intervals = np.diff(upstrokes)[alike[1:] & alike[:-1]]
     if not intervals.size:
         raise NoResult(_NO_PULSE)
-    intervals = intervals[intervals < 1.6 * np.median(intervals)]  # longer ones span a missed beat
+    intervals = intervals[intervals < 1.8 * np.median(intervals)]  # a missed beat doubles one
     if (alike.sum() + 1) * intervals.mean() < _LEAST_COVERAGE * len(smooth):
         raise NoResult(_NO_PULSE)
     windows = windows[alike]
