@@ -34,7 +34,7 @@ def upload_clip(*, session: Session, file: File, by: User) -> Clip:
         clip = Clip(
             study=session.study,
             session=session,
-            name=_shown_name(file.name or "", copy.path),
+            name=_shown_name(file.name or "", copy.path, number=session.clips.count() + 1),
             size=copy.size,
             sha256=copy.sha256,
             width_px=video.width,
@@ -50,14 +50,14 @@ def upload_clip(*, session: Session, file: File, by: User) -> Clip:
     return clip
 
 
-def _shown_name(uploaded_name: str, path: Path) -> str:
+def _shown_name(uploaded_name: str, path: Path, number: int) -> str:
     with path.open("rb") as content:
         start = content.read(132)
     if start[128:] == b"DICM":
-        return "DICOM clip"
+        return f"Clip {number} (DICOM)"
     if start.startswith(b"PK"):
-        return "Zip of frames"
-    return "".join(filter(str.isprintable, Path(uploaded_name).name))[:255] or "Video clip"
+        return f"Clip {number} (zip of frames)"
+    return "".join(filter(str.isprintable, Path(uploaded_name).name))[:255] or f"Clip {number}"
 
 
 def _keep(clip: Clip, original: Path, first_frame: bytes, by: User) -> None:

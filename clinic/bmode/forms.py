@@ -39,7 +39,8 @@ class MarkForm(forms.Form):
             "mm_per_px": _tidy(clip.mm_per_px),
             "started_at": clip.started_at or clip.session.started_at,
         }
-        super().__init__(*args, initial=initial | clip.geometry)
+        super().__init__(*args)
+        self.initial = initial | clip.geometry
         self.clip = clip
         if not clip.confirmed:
             del self.fields["reason"]

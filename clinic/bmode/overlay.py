@@ -4,7 +4,6 @@ import json
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import islice
-from math import ceil
 
 import numpy as np
 from django.core.files.base import ContentFile
@@ -15,7 +14,7 @@ from estimation.formats.video import Video
 from estimation.ultrasound.bmode.track import Frame, Track
 
 COLUMNS = 6
-FRAMES_A_SHEET = 36
+FRAMES_A_SHEET = 6 * COLUMNS
 LONGEST_TILE_PX = 400
 FRAMES_AFTER_LOSS = 30  # so that the user sees what went wrong
 
@@ -40,9 +39,11 @@ def save_overlay(video: Video, track: Track, folder: str) -> Overlay:
     tiles = (
         cv2.resize(frame[top:bottom, left:right], (width, height), interpolation=cv2.INTER_AREA) for frame in frames
     )
-    images, outlines, count = [], [], 0
+    images: list[str] = []
+    outlines: list[str] = []
+    count = 0
     while batch := list(islice(tiles, FRAMES_A_SHEET)):
-        number = count // FRAMES_A_SHEET
+        number = len(images)
         # A canvas puts a pixel's centre at a half.
         points = (track.outlines[count : count + len(batch)] + 0.5 - corner) * size / extent
         curves = json.dumps(points.round(2).tolist(), separators=(",", ":")).encode()
@@ -62,7 +63,7 @@ def _window(track: Track, video: Video) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _sheet(tiles: Iterable[np.ndarray], width: int, height: int) -> Frame:
-    sheet = np.zeros((ceil(FRAMES_A_SHEET / COLUMNS) * height, COLUMNS * width), np.uint8)
+    sheet = np.zeros((FRAMES_A_SHEET // COLUMNS * height, COLUMNS * width), np.uint8)
     for index, tile in enumerate(tiles):
         row, column = divmod(index, COLUMNS)
         sheet[row * height : (row + 1) * height, column * width : (column + 1) * width] = tile

@@ -38,6 +38,8 @@ def visits_of(subject: Subject) -> list[Visit]:
     for reference in CuffReference.objects.valid().filter(session__subject=subject):
         grouped[reference.session_id][Source("Reference")].append(reference)
     estimates = DeviceEstimate.objects.valid().filter(session__subject=subject, withheld_reason="")
+    # Local PWV is listed clip by clip: it cannot be averaged over arteries, nor set against carotid–femoral norms.
+    estimates = estimates.exclude(analysis__clip__isnull=False, pwv_m_s__isnull=False)
     for estimate in estimates.prefetch_related("device").order_by("device_id"):
         device = estimate.device
         grouped[estimate.session_id][Source(device.name, device.cuffless, device.pk)].append(estimate)

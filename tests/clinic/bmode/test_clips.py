@@ -26,6 +26,7 @@ from clinic.bmode.results import arteries_of, diameters_mm
 from clinic.jobs.runner import run_queued
 from clinic.studies import actions as studies
 from clinic.studies.models import DeviceEstimate
+from clinic.trends.visits import visits_of
 from estimation.errors import NoResult
 from estimation.simulation.bmode import simulate_clip
 from estimation.ultrasound.bmode.track import Box, Ring
@@ -153,6 +154,7 @@ def test_the_device_follows_the_nearest_reference_and_never_gives_a_pressure(tra
     estimate = add_reference(1, 120)
     assert estimate.pwv_m_s == pytest.approx(BRAMWELL_HILL_M_S, rel=0.06)
     assert (estimate.sbp, estimate.dbp, estimate.map) == (None, None, None)
+    assert [mean.source.name for mean in visits_of(session.subject)[0].means] == ["Reference"]
 
 
 def test_a_zip_is_asked_for_its_rate_and_gives_no_millimetres_without_a_scale(upload, signed_in, coordinator, read):
