@@ -13,6 +13,7 @@ import cv2
 import numpy as np
 
 from benchmarks.common import REFERENCE_DATA
+from estimation.errors import NoResult
 from estimation.formats.video import open_video
 from estimation.simulation.bmode import Clip, Tissue, decaying, incompressible, simulate_clip, zoom
 from estimation.ultrasound.bmode.overlay import write_video
@@ -63,6 +64,20 @@ def accuracy(scratch: Path) -> None:
         )
 
 
+def misplaced_rings() -> None:
+    random, taken = np.random.default_rng(1), []
+    folder = REFERENCE_DATA / "ultrasound" / "carotid"
+    for path in sorted((folder / "images").iterdir()):
+        still, mask = (np.asarray(cv2.imread(str(each), 0)) for each in (path, folder / "masks" / path.name))
+        for x, y in random.integers(150, 560, (50, 2)).tolist():
+            if not mask[y, x]:
+                try:
+                    taken.append(bool(track_ring([still] * 2, Ring(x, y, 55))))
+                except NoResult:
+                    taken.append(False)
+    print(f"Rings laid off the artery and not refused: {sum(taken)} of {len(taken)}")
+
+
 def drift() -> None:
     clip = simulate_clip(duration_s=120, size=(200, 160))
     error = track_ring(clip.frames(), clip.ring).area_px / clip.area_px
@@ -88,5 +103,6 @@ def speed_and_memory(scratch: Path) -> None:
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         accuracy(Path(folder))
+        misplaced_rings()
         drift()
         speed_and_memory(Path(folder))

@@ -38,7 +38,8 @@ def run(arguments: argparse.Namespace) -> None:
     mark = _mark(arguments)
     _check_options(arguments)
     video = open_video(arguments.video)
-    warnings = list(video.warnings)
+    answered = ("no scale.",) * bool(arguments.mm_per_px) + ("no frame rate.",) * bool(arguments.fps)
+    warnings = [warning for warning in video.warnings if not warning.endswith(answered)]
     print_warnings(warnings)
     rate_hz, mm_per_px = arguments.fps or video.rate_hz, arguments.mm_per_px or video.mm_per_px
     if rate_hz is None:
@@ -52,13 +53,7 @@ def run(arguments: argparse.Namespace) -> None:
         if arguments.overlay:
             write_video(arguments.overlay, draw_track(video.frames(), track), rate_hz)
             print(f"Wrote {arguments.overlay}", file=sys.stderr)
-        try:
-            pulse = pulsation(track, rate_hz=rate_hz, mm_per_px=mm_per_px)
-        except NoResult as reason:
-            if arguments.json or arguments.sbp:
-                raise
-            pulse = None
-            _warn(warnings, str(reason))
+        pulse = pulsation(track, rate_hz=rate_hz, mm_per_px=mm_per_px) if arguments.json or arguments.sbp else None
     except NoResult as reason:
         raise NoResult(f"{arguments.video}: {reason}") from reason
     mechanics = wall_mechanics(pulse, sbp=arguments.sbp, dbp=arguments.dbp) if pulse and arguments.sbp else None

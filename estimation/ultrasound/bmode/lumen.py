@@ -18,6 +18,7 @@ DIRECTIONS = np.column_stack([np.cos(ANGLES), np.sin(ANGLES)])
 STEP = 0.02
 RADII = np.arange(0, 1.8, STEP)
 SEARCHED = (RADII > 0.6) & (RADII < 1.45)
+BLOOD, NEAR_BLOOD, WALL = ((low < RADII) & (high > RADII) for low, high in ((0.2, 0.75), (0.6, 0.8), (1, 1.25)))
 BLUR = 0.04
 RING_PULL = 4.0
 BEND_COST = 0.06
@@ -26,7 +27,8 @@ SHOULDER_SHARE, SHOULDER_REACH = 0.68, 0.19
 LEAST_RADIUS_PX = 5
 # A wall is brighter than blood by this factor and by this many grey levels more.
 WALL_FACTOR, WALL_MARGIN = 1.4, 3.0
-LEAST_WALL_SHARE = 0.5
+LEAST_WALL_SHARE = 0.55
+MOST_CLUTTER = 0.45
 WIDEST_GAP_SHARE = 0.4
 PLACE_RING = "Put the ring on the wall of the artery, around its dark lumen."
 
@@ -57,8 +59,9 @@ def find_lumen(frame: Frame, ring: Ring) -> Lumen:
     for _ in range(2):
         radii = _edge_radii(_unwrap(image, centre, ring.radius)) * ring.radius
         centre, radii = _convex_outline(centre + radii[:, None] * DIRECTIONS)
-    walled = _walled_rays(_unwrap(image, centre, radii[:, None]))
-    if walled.mean() < LEAST_WALL_SHARE or _widest_gap(walled) > WIDEST_GAP_SHARE * RAYS:
+    rays = _unwrap(image, centre, radii[:, None])
+    walled = rays[:, WALL].mean(axis=1) > WALL_FACTOR * rays[:, NEAR_BLOOD].mean(axis=1) + WALL_MARGIN
+    if walled.mean() < LEAST_WALL_SHARE or _widest_gap(walled) > WIDEST_GAP_SHARE * RAYS or _is_tissue(rays):
         raise NoResult(f"There is no artery under the ring: it holds no dark lumen with a brighter wall. {PLACE_RING}")
     radii *= _shoulder(_unwrap(frame.astype(np.float32), centre, radii[:, None])[walled].mean(axis=0))
     return Lumen(centre, radii[:, None] * DIRECTIONS, float(walled.mean()))
@@ -126,9 +129,10 @@ def _shoulder(profile: Floats) -> float:
     return float(np.interp(rising[0] + SHOULDER_SHARE * np.ptp(rising), rising, RADII[near]))
 
 
-def _walled_rays(rays: Floats) -> NDArray[np.bool_]:
-    blood = np.median(rays[:, (RADII > 0.2) & (RADII < 0.8)])
-    return rays[:, (RADII > 1.02) & (RADII < 1.35)].mean(axis=1) > WALL_FACTOR * blood + WALL_MARGIN
+def _is_tissue(rays: Floats) -> bool:
+    """Blood is evenly dark. Muscle is dark too, but its streaks reach towards the brightness of its surroundings."""
+    darkest, brighter = np.percentile(rays[:, BLOOD], (10, 75))
+    return bool(brighter - darkest > MOST_CLUTTER * (np.median(rays[:, WALL].mean(axis=1)) - darkest))
 
 
 def _widest_gap(walled: NDArray[np.bool_]) -> int:

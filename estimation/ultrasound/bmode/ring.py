@@ -1,6 +1,6 @@
 """The area of an artery in cross-section, frame by frame.
 
-Every frame is matched to one reference made from the opening frames, never to the frame before, so errors do not add up.
+Each frame is matched to one reference made from the opening frames, never to the frame before, so errors never add up.
 """
 
 from array import array
@@ -20,7 +20,7 @@ DOUBTFUL_LIKENESS = 0.85
 LEAST_LIKENESS = 0.7
 LEAST_KEPT_SHARE = 0.7
 GREATEST_AREA_RATIO = 1.6
-WELL_SEEN_WALL_SHARE = 0.65
+WELL_SEEN_WALL_SHARE = 0.7
 RING_MISMATCH_SHARE = 0.2
 
 
@@ -48,7 +48,7 @@ def track_ring(frames: Iterable[Frame], ring: Ring) -> Track:
             if lost_reason
             else "The video has only one frame, so it shows no pulsation."
         )
-    rows, quality = np.reshape(poses, (len(likeness), -1)), np.array(likeness)
+    rows, quality = band.steadied(np.reshape(poses, (len(likeness), -1))), np.array(likeness)
     area_px = np.fromiter(map(band.area_px, rows), float)
     outline = np.dtype((np.float32, (1, *band.lumen.edge[::OUTLINE_STRIDE].shape)))
     return Track(

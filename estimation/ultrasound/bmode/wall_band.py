@@ -19,7 +19,7 @@ BLUR = 0.025
 JUMP = 0.6
 SECTORS = 18
 MOST_STEPS = 15
-SETTLED_PX = 0.01
+SETTLED_PX = 0.02
 # A sector is dropped once it misfits by this many times as much as the typical one.
 DROPPED_MISFIT = 4.0
 # Each of a pose's terms is a movement in pixels: at the wall, or for the tissue's lag one radius beyond it.
@@ -96,6 +96,17 @@ class WallBand:
         pose[SHIFT] += np.subtract(cv2.minMaxLoc(cv2.matchTemplate(around, artery, cv2.TM_CCOEFF_NORMED))[3], reach)
         return pose
 
+    def steadied(self, poses: Floats) -> Floats:
+        """The poses of a whole clip, with the tissue's lag held to one line against the dilation.
+
+        Lag and dilation are hard to tell apart in one frame, so noise in the first leaks into the second. No frame is
+        smoothed with its neighbours.
+        """
+        spread = np.linalg.pinv(self._normals.sum(axis=0) + self._stiffness)[TISSUE_LAG, : len(STIFFNESS)]
+        leak, lag = spread / spread[TISSUE_LAG], poses[:, TISSUE_LAG]
+        line = np.column_stack([poses[:, DILATION] - leak[DILATION] * lag, np.ones(len(lag))])
+        return poses - np.outer(lag - line @ np.linalg.lstsq(line, lag, rcond=None)[0], leak)
+
     def outline(self, pose: Floats) -> Floats:
         return self.lumen.centre + pose[SHIFT] + self.lumen.edge @ self._deformation(pose).T
 
@@ -110,7 +121,8 @@ class WallBand:
         # A sector with strong echoes misfits more for the same slip, and is allowed to.
         misfit = np.sqrt(np.square(residuals).mean(axis=1))
         ratio = misfit / (np.median(misfit) + 0.3 * self._sector_slopes + 0.1)
-        return np.square(np.maximum(1 - np.square(ratio / DROPPED_MISFIT), 0))
+        noisiness = np.square(misfit / (np.median(misfit) + 0.5))
+        return np.square(np.maximum(1 - np.square(ratio / DROPPED_MISFIT), 0)) * 2 / (1 + noisiness)
 
     def _surroundings(self, frame: Frame, pose: Floats) -> tuple[cv2.typing.MatLike, Floats]:
         """The smoothed part of the frame around the artery, and its top left corner."""

@@ -1,6 +1,7 @@
 import csv
 import json
 import zipfile
+from dataclasses import replace
 
 import cv2
 import numpy as np
@@ -42,7 +43,7 @@ def test_a_cuff_reading_gives_the_simulated_wave_speed(artery):
 
 
 def test_a_box_follows_the_two_walls_of_a_longitudinal_view(artery):
-    frames = [cv2.resize(frame[:, 90:102], (192, 144)) for frame in FRAMES]
+    frames = [cv2.resize(frame[:, 90:102], (192, 144)) for frame in replace(CLIP, drift_px=0).frames()]
     result = json.loads(artery("--box", "40,30,150,114", "--json", frames=frames)[1])
     assert result["view"] == "longitudinal"
     assert result["diastolic_diameter"] == pytest.approx(48, rel=0.1)
@@ -50,7 +51,8 @@ def test_a_box_follows_the_two_walls_of_a_longitudinal_view(artery):
 
 def test_lost_frames_have_empty_rows_and_the_overlay_runs_to_the_end(artery, tmp_path):
     status, out, err = artery(*RING, "--overlay", tmp_path / "out.mp4", frames=FRAMES[:20] + [0 * FRAMES[0]] * 5)
-    assert status == 0 and "lost at frame 20" in err
+    assert status == 0
+    assert "lost at frame 20" in err
     assert [bool(row["area_px"]) for row in csv.DictReader(out.splitlines())] == [True] * 20 + [False] * 5
     assert len(list(open_video(tmp_path / "out.mp4").frames())) == 25
 
@@ -60,7 +62,8 @@ def test_a_truncated_file_gives_a_reason_and_no_number(artery, tmp_path, name):
     write_video(path := tmp_path / name, FRAMES, 30)
     path.write_bytes(path.read_bytes()[: path.stat().st_size // 2])
     status, out, err = artery(*RING, path=path)
-    assert (status, out) == (2, "") and name in err
+    assert (status, out) == (2, "")
+    assert name in err
 
 
 def test_a_zip_of_frames_needs_its_rate(artery, tmp_path):
@@ -88,4 +91,5 @@ def test_the_overlay_never_replaces_the_video(artery, tmp_path):
 )
 def test_an_unusable_request_gives_a_reason_and_no_number(artery, options, reason):
     status, out, err = artery(*options, frames=FRAMES[:5])
-    assert (status, out) == (2, "") and reason in err
+    assert (status, out) == (2, "")
+    assert reason in err

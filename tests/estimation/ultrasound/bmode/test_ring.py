@@ -1,3 +1,4 @@
+import itertools
 from dataclasses import replace
 
 import cv2
@@ -34,7 +35,8 @@ def test_dilated_carotid_stills_give_their_pulsation_and_their_masks_area(refere
         ring = Ring(111.5 + 3 * np.cos(index), 111.5 + 3 * np.sin(index), clip.ring.radius + 3 * (-1) ** index)
         found.append(errors(track_ring(open_video(tmp_path / "clip.mp4").frames(), ring).area_px, clip.area_px))
     r, pulsation, area = np.transpose(found)
-    assert len(r) == 8 and np.median(r) >= 0.99
+    assert len(r) == 8
+    assert np.median(r) >= 0.99
     assert np.abs(pulsation).max() <= 0.1
     assert np.abs(area).max() <= 0.1
 
@@ -46,7 +48,9 @@ def test_the_result_holds_whatever_the_arterys_size_and_the_rings_error(radius, 
     clip = Clip(speckled_artery((220, 220), true, seed), true, PULSE, seed=seed)
     track = track_ring(clip.frames(), Ring(110 + shift * radius, 110, radius * (1 + excess)))
     r, pulsation, area = errors(track.area_px, clip.area_px)
-    assert r > 0.99 and abs(pulsation) < 0.1 and abs(area) < 0.1
+    assert r > 0.99
+    assert abs(pulsation) < 0.1
+    assert abs(area) < 0.1
 
 
 def test_a_long_clip_does_not_drift():
@@ -97,6 +101,19 @@ def test_an_artery_that_slides_out_of_the_image_is_lost_by_the_edge():
 def test_no_artery_under_the_ring_gives_no_result(still):
     with pytest.raises(NoResult, match="no artery"):
         track_ring([still] * 3, CLIP.ring)
+
+
+def test_rings_on_the_necks_other_tissue_are_nearly_all_refused(reference_data):
+    folder, taken = reference_data / "ultrasound" / "carotid", []
+    for path in sorted((folder / "images").iterdir()):
+        still, mask = cv2.imread(str(path), 0), cv2.imread(str(folder / "masks" / path.name), 0)
+        for x, y in itertools.product(range(160, 561, 100), repeat=2):
+            if not mask[y, x]:
+                try:
+                    taken.append(bool(track_ring([still] * 2, Ring(x, y, 55))))
+                except NoResult:
+                    taken.append(False)
+    assert np.mean(taken) < 0.05
 
 
 @pytest.mark.parametrize("ring", [Ring(900, 120, 40), Ring(5, 120, 40), Ring(np.nan, 1, 40), Ring(160, 120, 0)])
