@@ -28,7 +28,7 @@ READINGS = ((1, 120, 80, 0.80, 0.22), (5, 123, 79, 0.81, 0.22), (9, 136, 89, 0.8
 def build(team: Team) -> None:
     by, start = team.coordinator, morning(days_ago=2)
     study = team.start_study(name=NAME, reference_method=ReferenceMethod.ONE_CUFF, pairing_window_s=30)
-    for key in ("doppler-calibrated", "doppler-published"):
+    for key in ("doppler-calibrated", "doppler-published", "pwv-bmode"):
         actions.add_device(study=study, name=METHODS[key].label, method=key, by=by)
     subject = actions.enrol_subject(study=study, code="U01", sex="F", age=52, consented_on=start.date(), by=by)
     session = actions.open_session(subject=subject, started_at=start, posture="sitting", by=by)

@@ -21,6 +21,11 @@ class Curve:
     troughs: NDArray[np.float64]
     limits: NDArray[np.float64]  # the bottom and top of the plot, and of the pictures
 
+    @classmethod
+    def of_diameters(cls, time_s: NDArray[np.float64], mm: NDArray[np.float64]) -> Self:
+        no_marks = np.empty((0, 2))
+        return cls(time_s, mm, no_marks, no_marks, np.array([np.nanmin(mm) - 0.05, np.nanmax(mm) + 0.05]))
+
     def to_bytes(self, pictures: Sequence[bytes] = ()) -> bytes:
         """With a PNG for each stretch, to lie behind the curve."""
         arrays: dict[str, Any] = asdict(self)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,16 +10,23 @@ from django.core.paginator import Page, Paginator
 from django.urls import reverse
 from numpy.typing import NDArray
 
+from clinic.bmode.results import pulsation_of
 from clinic.recordings.curves import STRETCH_S, Curve
 from clinic.recordings.models import Analysis, DopplerMeasurement, Kind
+from estimation.errors import NoResult
 
 WIDTH = 900
-LOOKS = {Kind.VELOCITY.value: ("Velocity (cm/s)", 260), Kind.ECHOES.value: ("Diameter (mm)", 150)}  # axis and height
+LOOKS = {  # title, axis and height
+    Kind.VELOCITY.value: ("Blood velocity", "Velocity (cm/s)", 260),
+    Kind.ECHOES.value: ("Diameter from echoes", "Diameter (mm)", 150),
+    Kind.TRACKING.value: ("Diameter from the B-mode clip", "Diameter (mm)", 150),
+}
 
 
 @dataclass(frozen=True)
 class Plot:
     analysis: Analysis
+    title: str
     axis: str
     height: int
     stretch: Page
@@ -33,11 +41,18 @@ class Plot:
 def plots_of(measurement: DopplerMeasurement, query: Mapping[str, str]) -> list[Plot]:
     """The query names the stretch of each, as `?velocity=2`."""
     analyses = measurement.analyses.filter(kind__in=LOOKS, superseded=False).exclude(result_file="").order_by("-kind")
-    return [_plot(analysis, query.get(analysis.kind)) for analysis in analyses]
+    curves = [(analysis, Curve.of(analysis)) for analysis in analyses]
+    if measurement.clip and not measurement.void_reason:
+        trackings = measurement.clip.analyses.filter(kind=Kind.TRACKING, superseded=False)
+        with suppress(NoResult):  # the methods give the reason
+            for tracking in trackings:
+                if (found := pulsation_of(tracking)).mm_per_px:
+                    curves.append((tracking, Curve.of_diameters(found.time_s, found.diameter)))
+    return [_plot(analysis, curve, query.get(analysis.kind)) for analysis, curve in curves]
 
 
-def _plot(analysis: Analysis, number: str | None) -> Plot:
-    curve, duration_s, (axis, height) = Curve.of(analysis), analysis.summary["duration_s"], LOOKS[analysis.kind]
+def _plot(analysis: Analysis, curve: Curve, number: str | None) -> Plot:
+    duration_s, (title, axis, height) = float(curve.time_s[-1]), LOOKS[analysis.kind]
     stretch = Paginator(range(0, math.ceil(duration_s), STRETCH_S), 1).get_page(number)
     start_s, span_s, (low, high) = stretch[0], min(STRETCH_S, duration_s), curve.limits
 
@@ -59,6 +74,7 @@ def _plot(analysis: Analysis, number: str | None) -> Plot:
     address = f"{reverse('analysis-spectrogram', args=[analysis.pk])}?stretch={stretch.number}"
     return Plot(
         analysis=analysis,
+        title=title,
         axis=axis,
         height=height,
         stretch=stretch,

@@ -35,7 +35,7 @@ def add_doppler_measurement(
         copies = {field: _copy(Path(folder), field, upload) for field, upload in uploads.items() if upload is not None}
         files = {field: _store(copy, session, undo) for field, copy in copies.items()}
         trace = copies.get("velocity_file")
-        signals = _with_pressure(trace) if trace and reads_line(session.study) else None
+        signals = _with_pressure(trace, measurement.trace_rate_hz) if trace and reads_line(session.study) else None
         with writing(session.study, by):
             for field, file in files.items():
                 _refuse_duplicate(field, file)
@@ -72,9 +72,9 @@ def _refuse_duplicate(field: str, file: DopplerFile) -> None:
         raise ValidationError({field: f"This file is already in the study, {place}. To move it, void it there."})
 
 
-def _with_pressure(trace: Copy) -> formats.Recording | None:
+def _with_pressure(trace: Copy, rate_hz: float | None) -> formats.Recording | None:
     try:
-        signals = read_copies([trace], None)
+        signals = read_copies([trace], rate_hz)
     except InputError:
         return None  # audio, or a fault that the job will report
     return signals if formats.Role.ARTERIAL in formats.guess_roles(signals) else None
@@ -89,7 +89,9 @@ def _reference_recording(
             measurement.taken_at = recording.span[0]
             return recording
     else:
-        recording = keep_recording(signals, [trace], session=session, by=by, started_at=start)
+        recording = keep_recording(
+            signals, [trace], session=session, by=by, rate_hz=measurement.trace_rate_hz, started_at=start
+        )
         undo.callback(default_storage.delete, recording.files.get().content.name)
     roles = {formats.Role.ARTERIAL.value: recording.roles[formats.Role.ARTERIAL]}
     if not doubts_about(recording, roles):  # otherwise it waits for someone to look at the channel

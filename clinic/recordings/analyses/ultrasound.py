@@ -31,7 +31,6 @@ def read_velocity(analysis: Analysis) -> Store:
     starts_s = [number * WINDOW_S for number in range(math.floor((duration_s + GRACE_S) / WINDOW_S))]
     whole = [{"time_s": duration_s / 2, "values": _medians(found)}]
     summary = {
-        "duration_s": duration_s,
         "has_spectrogram": picture is not None,
         "windows": [_window(found, start_s) for start_s in starts_s] or whole,
     }
@@ -108,12 +107,10 @@ def read_diameter(analysis: Analysis) -> Store:
     with checked_copies([DopplerFile.objects.get(pk=analysis.inputs["file"])]) as (copy,):
         found = ultrasound.read_echoes(copy.path, sampling_hz=sampling_hz, line_rate_hz=line_rate_hz)
     systolic_mm, diastolic_mm, mm = 1000 * found.systolic_m, 1000 * found.diastolic_m, 1000 * found.diameter_m
-    summary: dict[str, Any] = {"values": {"systolic_diameter_mm": systolic_mm, "diastolic_diameter_mm": diastolic_mm}}
+    summary = {"values": {"systolic_diameter_mm": systolic_mm, "diastolic_diameter_mm": diastolic_mm}}
     curve = None
     if line_rate_hz and len(mm) > 1:
-        summary["duration_s"] = len(mm) / line_rate_hz
-        limits, no_marks = np.array([np.nanmin(mm) - 0.05, np.nanmax(mm) + 0.05]), np.empty((0, 2))
-        curve = Curve(np.arange(len(mm)) / line_rate_hz, mm, no_marks, no_marks, limits).to_bytes()
+        curve = Curve.of_diameters(np.arange(len(mm)) / line_rate_hz, mm).to_bytes()
     findings = [("Systolic", f"{systolic_mm:.2f} mm"), ("Diastolic", f"{diastolic_mm:.2f} mm")]
     return _storing(analysis, curve, warnings=found.warnings, summary=summary, findings=findings)
 

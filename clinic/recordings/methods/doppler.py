@@ -91,9 +91,9 @@ def as_estimate(pressure: Pressure) -> DeviceEstimate:
     return DeviceEstimate(sbp=pressure.sbp, dbp=pressure.dbp, map=pressure.map)
 
 
-def with_sensitivity(outcome: Outcome, settings: Settings, form: Form) -> Outcome:
-    """Where there is a pressure: how far it moves if the wall or the blood is not as the form assumes."""
-    if all(each.withheld_reason for each in outcome.estimates):
+def with_sensitivity(outcome: Outcome, inputs: Inputs, settings: Settings, form: Form) -> Outcome:
+    """How far the result moves if the wall or the blood is not as the form assumes."""
+    if not any("values" in sample for sample in inputs["samples"]):
         return outcome
     text = ultrasound.form_sensitivity(form, constants=constants_of(settings)).note
     return replace(outcome, findings=[*outcome.findings, ("Sensitivity", text.replace(" -", " −"))])
@@ -102,7 +102,7 @@ def with_sensitivity(outcome: Outcome, settings: Settings, form: Form) -> Outcom
 def published(inputs: Inputs, settings: Settings) -> Outcome:
     constants = constants_of(settings)
     outcome = estimate_each(inputs, lambda _, flows: as_estimate(ultrasound.published_pressure(*flows, constants)))
-    return with_sensitivity(outcome, settings, "published")
+    return with_sensitivity(outcome, inputs, settings, "published")
 
 
 def calibrated(inputs: Inputs, settings: Settings) -> Outcome:
@@ -126,7 +126,7 @@ def calibrated(inputs: Inputs, settings: Settings) -> Outcome:
 
     outcome = estimate_each(inputs, estimate)
     warnings = [*outcome.warnings, *(f"At calibration: {note}" for note in notes if note not in outcome.warnings)]
-    return with_sensitivity(replace(outcome, warnings=warnings), settings, "calibrated")
+    return with_sensitivity(replace(outcome, warnings=warnings), inputs, settings, "calibrated")
 
 
 PUBLISHED = Method(

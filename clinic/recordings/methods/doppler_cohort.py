@@ -91,7 +91,7 @@ def estimate(inputs: Inputs, settings: Settings) -> Outcome:
     if fit.diastolic_modulus_pa:
         fitted_on += f" and {fit.diastolic_modulus_pa:.4g} Pa in diastole"
     outcome = replace(outcome, findings=[("Fitted on", fitted_on)], summary=summary)
-    return doppler.with_sensitivity(outcome, settings, "cohort")
+    return doppler.with_sensitivity(outcome, inputs, settings, "cohort")
 
 
 COHORT = Method(

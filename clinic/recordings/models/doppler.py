@@ -98,7 +98,7 @@ class DopplerMeasurement(models.Model):
         return [file for file in (self.velocity_file, self.echo_file) if file]
 
     def _source_problems(self) -> dict[str, str]:
-        problems, needed = {}, {}
+        problems, needed = dict[str, str](), dict[str, str]()
         if self.clip and self.echo_file:
             problems["clip"] = "Take the diameter from echo lines or from a clip, not both."
         elif self.clip and self.clip.session_id != self.session_id:

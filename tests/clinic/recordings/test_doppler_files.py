@@ -17,6 +17,7 @@ from clinic.bmode import actions as clips
 from clinic.jobs.runner import run_queued
 from clinic.recordings import actions
 from clinic.recordings.models import DopplerFile, DopplerMeasurement, Recording
+from clinic.recordings.plots import plots_of
 from clinic.reports.actions import draft_report
 from estimation.simulation import Person, simulate, ultrasound
 from estimation.simulation.bmode import simulate_clip
@@ -125,10 +126,11 @@ def test_the_diameter_follows_a_clip_of_the_session(measure, add_method, session
     device, truth = add_method("doppler-published", modulus_pa=1000), simulate_clip(duration_s=4, size=(200, 150))
     truth.save(path := tmp_path / "clip.mp4")
     clip = clips.upload_clip(session=session, file=ContentFile(path.read_bytes(), path.name), by=coordinator)
-    measure(systolic_velocity_cm_s=70, clip=clip)
+    measurement = measure(systolic_velocity_cm_s=70, clip=clip)
     assert "not been marked" in device.estimates.valid().get().withheld_reason
     clips.mark_artery(clip=clip, mark=truth.ring, mm_per_px=truth.mm_per_px, by=coordinator)
     run_queued()
+    assert [plot.axis for plot in plots_of(measurement, {})] == ["Diameter (mm)"]
     diameter_m = 0.007 * truth.area_ratios.max() ** 0.5
     assert device.estimates.valid().get().sbp == pytest.approx(math.log(1080 * diameter_m * 0.49 / 0.46) / 0.017, abs=3)
 

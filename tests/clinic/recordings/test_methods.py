@@ -1,6 +1,5 @@
 """Expected values are the simulation's own truth, or worked by hand from the published formulas."""
 
-
 import pytest
 from django.core.exceptions import ValidationError
 
