@@ -36,7 +36,7 @@ def test_a_coordinator_draws_the_ring_measures_the_scale_and_reads_local_pwv(vis
     coordinator.follow("New session")
     coordinator.submit("Open session", started_at="2026-03-02T09:00")
     coordinator.follow("Add a reference")
-    coordinator.submit("Save", taken_at="2026-03-02T09:01", obs1_sbp=120, obs1_dbp=80)
+    coordinator.submit("Save", taken_at="2026-03-02T09:01", obs1_sbp=120, obs1_dbp=80, obs2_sbp=120, obs2_dbp=80)
     coordinator.follow("Upload a clip")
     coordinator.submit("Upload", file=tmp_path / "carotid.mp4")
     coordinator.sees("Not marked yet")
