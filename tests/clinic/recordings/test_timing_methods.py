@@ -8,6 +8,7 @@ import pytest
 from clinic.jobs.runner import run_queued
 from clinic.recordings import actions
 from clinic.recordings.methods import METHODS, describe
+from clinic.recordings.models import Recording
 from clinic.studies import actions as studies
 from estimation.formats import Channel
 from estimation.pressure import MODELS
@@ -94,7 +95,7 @@ def test_a_calibration_at_one_site_does_not_serve_another(record, add_method, ca
 
 def test_every_method_gives_a_number_or_says_what_it_lacks(record, add_method, calibrate, subject, coordinator):
     studies.correct_subject(subject=subject, height_cm=None, age=41, reason="Not measured", by=coordinator)
-    devices = {key: add_method(key) for key in METHODS if not key.startswith("doppler")}
+    devices = {key: add_method(key) for key, method in METHODS.items() if method.source is Recording}
     calibrate(10), record(duration_s=40)
     reasons = {key: device.estimates.valid().last().withheld_reason for key, device in devices.items()}
     assert not any("internal error" in reason for reason in reasons.values())
