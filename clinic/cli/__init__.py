@@ -16,6 +16,7 @@ COMMANDS = {
     "beats": "list the beats of a recording",
     "pwv": "give pulse wave velocity from a recording",
     "pressure": "give calibrated blood pressure for each beat of a recording",
+    "shape": "describe the shape of a recording's pulse",
     "doppler": "give blood velocities from Doppler audio or a velocity trace",
     "artery": "follow an artery through a B-mode video",
 }

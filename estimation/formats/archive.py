@@ -20,7 +20,7 @@ def unpack(path: Path, folder: Path) -> list[Path]:
     try:
         with zipfile.ZipFile(path) as archive:
             members = [member for member in archive.infolist() if not member.is_dir()]
-            _require_bounds(members, path)
+            require_bounds(members, path)
             folders: dict[str, Path] = {}
             files = []
             for member in members:
@@ -41,7 +41,7 @@ def unpack(path: Path, folder: Path) -> list[Path]:
     return files
 
 
-def _require_bounds(members: list[zipfile.ZipInfo], path: Path) -> None:
+def require_bounds(members: list[zipfile.ZipInfo], path: Path) -> None:
     if any(member.flag_bits & 1 for member in members):
         raise InputError(f"{path.name}: the zip has a password. Zip the files again without one.")
     # Python stops at a member's stated size only with these two methods.

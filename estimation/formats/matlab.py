@@ -26,7 +26,7 @@ _MOST_CHANNELS = 512
 
 
 def read(path: Path, request: Request) -> Recording:
-    variables = dict(_flattened(_load(path)))
+    variables = dict(flattened(load_variables(path)))
     numeric = {name: value for name, value in variables.items() if value.dtype.kind in "fiu"}
     if list(variables) == list(numeric) == ["val"] and numeric["val"].dtype.kind == "i":
         raise InputError(f"{path.name}: its WFDB header, {path.stem}.hea, is missing. The two are needed together.")
@@ -70,7 +70,7 @@ def read(path: Path, request: Request) -> Recording:
     return Recording(path.name, tuple(channels), warnings=warnings)
 
 
-def _load(path: Path) -> Mapping[str, Any]:
+def load_variables(path: Path) -> Mapping[str, Any]:
     with path.open("rb") as file:
         if file.read(10) == b"MATLAB 7.3":
             raise InputError(
@@ -86,10 +86,10 @@ def _load(path: Path) -> Mapping[str, Any]:
     return loaded
 
 
-def _flattened(variables: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, NDArray[Any]]]:
+def flattened(variables: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, NDArray[Any]]]:
     for name, value in variables.items():
         if isinstance(value, dict):
-            yield from _flattened(value, f"{prefix}{name}.")
+            yield from flattened(value, f"{prefix}{name}.")
         elif isinstance(value, np.ndarray | int | float | str) and not name.startswith("__"):
             yield prefix + name, np.asarray(value)
 

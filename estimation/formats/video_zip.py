@@ -13,7 +13,7 @@ import numpy as np
 from PIL import Image
 
 from estimation.errors import InputError
-from estimation.formats.archive import _require_bounds
+from estimation.formats.archive import require_bounds
 from estimation.formats.video_frames import Grey, Video, require_size, to_grey
 
 _SUFFIXES = (".png", ".jpg", ".jpeg", ".bmp", ".tif", ".tiff")
@@ -23,7 +23,7 @@ _LARGEST_IMAGE_BYTES = 128 << 20
 
 def open_zip(path: Path) -> Video:
     with _archive(path) as archive:
-        _require_bounds(archive.infolist(), path)
+        require_bounds(archive.infolist(), path)
         names = sorted(filter(_is_frame, archive.namelist()), key=_natural_order)
         if not names:
             raise InputError(f"{path.name}: the zip holds no PNG, JPEG, BMP or TIFF frames.")

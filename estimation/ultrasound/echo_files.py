@@ -46,9 +46,9 @@ def _from_numpy(path: Path) -> Floats:
 
 
 def _from_matlab(path: Path) -> Floats:
-    from estimation.formats.matlab import _flattened, _load
+    from estimation.formats.matlab import flattened, load_variables
 
-    arrays = {name: value for name, value in _flattened(_load(path)) if value.dtype.kind in "fiuc"}
+    arrays = {name: value for name, value in flattened(load_variables(path)) if value.dtype.kind in "fiuc"}
     arrays = {name: value for name, value in arrays.items() if value.size > 1 and not _is_axis(value.real.ravel())}
     largest = [name for name, value in arrays.items() if value.size == max(each.size for each in arrays.values())]
     if len(largest) != 1:

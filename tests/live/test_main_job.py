@@ -86,6 +86,7 @@ def test_from_a_new_study_to_the_sponsors_signed_report(visit):
         coordinator.submit(
             "Save measurement", taken_at=DAY + time, systolic_velocity_cm_s=velocity, systolic_diameter_mm=diameter
         )
+        coordinator.page.wait_for_url(re.compile(r"/doppler/\d+/$"))
         coordinator.page.goto(session)
     coordinator.sees("133/")
 
