@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -58,7 +59,7 @@ class Pulsation:
 
 @dataclass(frozen=True, eq=False)
 class Waveform:
-    """Pressure in each frame, and that of the average beat, in mmHg."""
+    """Pressure in each frame, with changes slower than a beat removed, and that of the average beat, in mmHg."""
 
     time_s: Curve
     pressure_mmhg: Curve
@@ -150,7 +151,11 @@ def pressure_from_area(pulsation: Pulsation, calibration: Mechanics) -> Waveform
 
 
 def _waveform(pulsation: Pulsation, base_mmhg: float, base_area: float, slope: float) -> Waveform:
-    pressure = base_mmhg + slope * np.log(pulsation.area / base_area)
+    # A probe's drift changes the area by as much as a pulse does, and would read as tens of mmHg.
+    log_area, starts = np.log(pulsation.area), np.array([beat.diastolic_frame for beat in pulsation.beats])
+    levels = [log_area[start:end].mean() for start, end in pairwise(starts)]
+    drift = np.interp(np.arange(len(log_area)), (starts[:-1] + starts[1:]) / 2, levels - np.mean(levels))
+    pressure = base_mmhg + slope * (log_area - drift - math.log(base_area))
     sbp, dbp = (
         base_mmhg + slope * math.log(area / base_area) for area in (pulsation.systolic_area, pulsation.diastolic_area)
     )
