@@ -31,7 +31,11 @@ def add_hardware(coordinator, name):
 
 def add_method(coordinator, key, name):
     coordinator.follow("Devices")
-    coordinator.main.locator(f"a[href$='method={key}']").click()
+    link = coordinator.page.locator(f"a[href$='method={key}']")
+    coordinator.sees("Built-in methods")
+    if not link.is_visible():
+        coordinator.main.locator("details", has=link).locator("summary").click()
+    link.click()
     coordinator.submit("Add method", name=name)
 
 
