@@ -9,6 +9,10 @@ RUN_OFF_S = 1.1  # peripheral resistance × arterial compliance
 IMPEDANCE_SHARE = 0.17  # characteristic impedance ÷ peripheral resistance
 
 
+def ejection_time_s(rate_per_min: float) -> float:
+    return 0.4 * (60 / rate_per_min) ** 0.5
+
+
 def pump_flow(time_s: Floats, opens_s: Floats, ejection_s: float) -> Floats:
     """Flow that peaks at 1, a third of the way through each ejection. The valve opens at `opens_s`."""
     stroke = np.maximum(np.searchsorted(opens_s, time_s, side="right") - 1, 0)
