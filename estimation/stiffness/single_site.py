@@ -13,7 +13,7 @@ from estimation.stiffness.trained import QUANTITIES, Prediction, TrainedModel, p
 __all__ = ["DEFAULT_FEATURES", "Prediction", "Sample", "TrainedModel", "subjects_needed", "train"]
 
 # Timings alone: nearly every pulse has them, and they do not depend on the sensor's gain.
-DEFAULT_FEATURES = ("pulse_interval_ms", "crest_time_ms", "systole_time_ms")
+DEFAULT_FEATURES = ("interval_ms", "crest_ms", "systole_ms")
 
 
 @dataclass(frozen=True)
