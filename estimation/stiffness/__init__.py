@@ -1,0 +1,1 @@
+"""Pulse shape, and arterial stiffness from a single sensor."""
