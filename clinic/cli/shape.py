@@ -5,11 +5,12 @@ import csv
 import json
 import math
 import sys
+from contextlib import suppress
 from dataclasses import replace
 
-from clinic.cli.recording import add_recording_arguments, choose_channels, print_warnings
+from clinic.cli.recording import Chosen, add_recording_arguments, choose_channels, print_warnings
 from estimation.errors import InputError, NoResult
-from estimation.formats import Role
+from estimation.formats import Role, read_recording, sole_unnamed_channel
 from estimation.stiffness.shape import FEATURES, Shape, analyse_shape
 
 
@@ -33,7 +34,7 @@ def run(arguments: argparse.Namespace) -> None:
 
 def shape_of(arguments: argparse.Namespace) -> Shape:
     """Read the recording and analyse its pulse. Every warning is printed, and kept in the result."""
-    chosen = choose_channels(arguments, (Role.PULSE,))
+    chosen = _choose_pulse(arguments)
     pulse = chosen.channels[Role.PULSE]
     if arguments.delay_ms:
         if pulse.delay_s is not None or arguments.delay_ms < 0:
@@ -45,6 +46,21 @@ def shape_of(arguments: argparse.Namespace) -> Shape:
         raise NoResult(f"{arguments.recording}: {reason}") from reason
     print_warnings(shape.warnings)
     return replace(shape, warnings=(*chosen.warnings, *shape.warnings))
+
+
+def _choose_pulse(arguments: argparse.Namespace) -> Chosen:
+    """Noise can make a lone unnamed pulse seem an ECG, so that is left to the detector, which looks closer."""
+    try:
+        return choose_channels(arguments, (Role.PULSE,))
+    except InputError:
+        lone = None
+        with suppress(InputError):
+            lone = sole_unnamed_channel(read_recording(arguments.recording, rate_hz=arguments.rate))
+        if lone is None or arguments.pulse or arguments.further_files:
+            raise
+    chosen = choose_channels(argparse.Namespace(**vars(arguments) | {"pulse": lone.name}), (Role.PULSE,))
+    print_warnings([note := "The only channel does not say what it is. It is read as a pulse."])
+    return replace(chosen, warnings=(*chosen.warnings, note))
 
 
 def _print_summary(shape: Shape) -> None:
