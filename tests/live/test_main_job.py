@@ -92,7 +92,7 @@ def test_from_a_new_study_to_the_sponsors_signed_report(visit):
         )
         coordinator.page.wait_for_url(re.compile(r"/doppler/\d+/$"))
         coordinator.page.goto(session)
-    coordinator.sees("133/")
+    coordinator.sees("SBP 133 mmHg")
 
     # 0.85 m at 7 m/s, after group A's 58.5 ms, arrives in 180 ms.
     recording = simulate(Person(pwv_m_s=7, distance_m=0.85, pep_s=0.0585), duration_s=120).recording
