@@ -1,12 +1,10 @@
-"""The pulse: a pump's flow into a three-element Windkessel, with one reflection."""
+"""The pump's flow, and the tools that turn it into a pulse with known feet and pressures."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from estimation.beats.table import Floats
-
-RUN_OFF_S = 1.1  # peripheral resistance × arterial compliance
-IMPEDANCE_SHARE = 0.17  # characteristic impedance ÷ peripheral resistance
+from estimation.simulation.segment import Complexes
 
 
 def ejection_time_s(rate_per_min: float) -> float:
@@ -20,24 +18,29 @@ def pump_flow(time_s: Floats, opens_s: Floats, ejection_s: float) -> Floats:
     return np.square(phase * np.square(1 - phase) * 27 / 4)
 
 
+def frequencies_hz(count: int, rate_hz: float) -> Floats:
+    """Where `respond` needs a system's response, for `count` samples or a few more: a length that is quick to FFT."""
+    unit = 1 << max(1, count.bit_length() - 4)
+    return np.fft.rfftfreq(-(-count // unit) * unit, 1 / rate_hz)
+
+
+def respond(samples: Floats, response: Complexes) -> Floats:
+    """The output of a linear system whose input rests at its mean before and after. The first seconds are unsettled."""
+    # By FFT, which spares every user of the simulator the second that scipy.signal takes to import.
+    mean = samples.mean()
+    spectrum = np.fft.rfft(samples - mean, 2 * (len(response) - 1)) * response
+    return np.fft.irfft(spectrum)[: len(samples)] + mean * response[0].real
+
+
 def lag(samples: Floats, time_constant_s: float, rate_hz: float) -> Floats:
     """The output of a resistance and a compliance, starting from the input's mean."""
-    # By FFT, which spares every user of the simulator the second that scipy.signal takes to import.
-    size = 1 << int(len(samples) + 10 * time_constant_s * rate_hz).bit_length()
-    response = 1 / (1 + 2j * np.pi * np.fft.rfftfreq(size, 1 / rate_hz) * time_constant_s)
-    mean = samples.mean()
-    return np.fft.irfft(np.fft.rfft(samples - mean, size) * response, size)[: len(samples)] + mean
-
-
-def windkessel_pressure(forward: Floats, returning: Floats, rate_hz: float) -> Floats:
-    """Pressure in units of peripheral resistance × peak flow, from the pump's wave and its reflection."""
-    flow = forward + returning
-    return IMPEDANCE_SHARE * flow + lag(flow, RUN_OFF_S, rate_hz)
+    frequency_hz = frequencies_hz(len(samples) + int(10 * time_constant_s * rate_hz), rate_hz)
+    return respond(samples, 1 / (1 + 2j * np.pi * frequency_hz * time_constant_s))
 
 
 def tangent_feet(wave: Floats, opens_s: Floats, ejection_s: float, rate_hz: float) -> Floats:
     """Where each upstroke's steepest tangent meets the level of its trough, in seconds from the first sample."""
-    span = np.arange(-2, round(0.4 * ejection_s * rate_hz))
+    span = np.arange(-2, round(0.5 * ejection_s * rate_hz))
     index = np.round(opens_s * rate_hz).astype(int)[:, None] + span
     slopes = (wave[index + 1] - wave[index - 1]) / 2
     steepest = index[np.arange(len(index)), slopes.argmax(axis=1)]

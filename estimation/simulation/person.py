@@ -7,6 +7,14 @@ from numpy.typing import ArrayLike, NDArray
 
 from estimation.errors import InputError
 from estimation.pressure.physiology import mean_pressure
+from estimation.simulation.circulation import ejection_time_s
+from estimation.simulation.segment import Circuit, Windkessel
+
+REFLECTION_PATH_M = 1.6  # to the lower body and back
+# For a peripheral resistance of 1 mmHg·s/ml.
+IMPEDANCE = 0.17
+ROOT_ML_MMHG = 0.2
+PERIPHERY_ML_MMHG = 0.8
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,7 +28,7 @@ class Person:
     pep_s: float = 0.0585
     distance_m: float = 0.85
     gamma_per_mmhg: float = 0.017
-    reflection: float = 0.35  # the share of the wave that returns from the periphery
+    reflection: float = 0.25  # the share of a sharp wave that returns from the periphery
 
     def __post_init__(self) -> None:
         if not self.sbp > self.dbp > 0:
@@ -29,6 +37,16 @@ class Person:
             raise InputError("A simulated heart rate must be from 25 to 220 a minute.")
         if not (self.pwv_m_s > 0 and self.distance_m > 0 and self.pep_s >= 0):
             raise InputError("A simulated person needs a positive PWV and distance, and a PEP of zero or more.")
+        if not -1 < self.reflection < 1:
+            raise InputError("A simulated person's reflection must lie between −1 and 1.")
+
+    @property
+    def circuit(self) -> Circuit:
+        """The aortic root, the arteries and the periphery. Stiffer arteries return the wave sooner."""
+        # In a fast heart a late reflection would run into the next beat, which would then have no clear foot or DBP.
+        return_s = min(REFLECTION_PATH_M / self.pwv_m_s, 0.62 * ejection_time_s(self.heart_rate))
+        inlet = IMPEDANCE * (1 + self.reflection) / (1 - self.reflection)
+        return Circuit(ROOT_ML_MMHG, IMPEDANCE, return_s / 2, Windkessel(inlet, PERIPHERY_ML_MMHG, 1.0))
 
     def pwv_after_rise(self, rise_mmhg: ArrayLike) -> NDArray[np.float64]:
         """The wall's modulus is E0·exp(γP) in mean pressure, and by Moens–Korteweg PWV goes with its root."""

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from estimation.errors import InputError
 from estimation.formats.recording import Channel, Recording
 from estimation.simulation import Person, simulate, to_csv
+from estimation.transit import foot_to_foot
 
 
 def tangent_foot_s(channel, near_s):
@@ -75,3 +76,21 @@ def test_channels_of_different_rates_make_no_table():
 def test_an_impossible_person_is_refused(fault):
     with pytest.raises(InputError):
         Person(**fault)
+
+
+@pytest.mark.parametrize("pwv_m_s", [5, 8, 13])
+def test_a_distal_site_follows_by_its_distance_over_pwv(pwv_m_s):
+    truth = simulate(Person(pwv_m_s=pwv_m_s), duration_s=30, distal_m=0.6)
+    found = foot_to_foot(truth.recording.channel("PPG"), truth.recording.channel("Distal PPG"))
+    assert 0.6 / found.transit_s == pytest.approx(pwv_m_s, rel=0.05)
+    assert (truth.distal_foot_s - truth.foot_s).mean() == pytest.approx(0.6 / pwv_m_s, rel=0.002)
+
+
+def test_in_stiff_arteries_the_reflection_comes_early_and_leaves_no_second_peak():
+    def peaks_per_beat(pwv_m_s):
+        truth = simulate(Person(pwv_m_s=pwv_m_s), duration_s=10, noise=0)
+        first, last = np.round(truth.foot_s[[0, -1]] * 250).astype(int)
+        rising = np.diff(truth.recording.channel("ABP").samples[first:last]) > 0
+        return (rising[:-1] & ~rising[1:]).sum() / (len(truth.foot_s) - 1)
+
+    assert (peaks_per_beat(6), peaks_per_beat(14)) == (2, 1)
