@@ -1,11 +1,12 @@
 """The shape of a pulse: points and features for each beat, their medians, the typical beat and its harmonics."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from estimation.beats import Beats, detect_beats
+from estimation.beats.detection import AFTER_ECTOPIC
 from estimation.beats.signals import Mask, Signal
 from estimation.beats.table import Floats
 from estimation.errors import InputError, NoResult
@@ -72,6 +73,9 @@ def analyse_shape(pulse: Channel, beats: Beats | None = None, *, height_cm: floa
     if beats is None or not _belong_to(pulse, beats):
         beats = detect_beats(pulse=pulse)
         warnings += beats.warnings
+    if not beats.usable.any() and (sound := beats.reason == AFTER_ECTOPIC).any():
+        beats = replace(beats, reason=np.where(sound, "", beats.reason))
+        warnings.append("Every sound beat follows a doubtful or premature one, which may have changed its shape.")
     if not beats.usable.any():
         reasons, counts = np.unique(beats.reason, return_counts=True)
         raise NoResult(f"No beat is fit for shape analysis. The commonest reason is: {reasons[counts.argmax()]}.")
@@ -123,9 +127,9 @@ def _every_beat(
         usual_s = float(np.median(np.diff(rise_s[inside] if len(sample) > 1 else rise_s)))
         wave = filter_block(block, pulse.rate_hz, 1 / usual_s, -1.0 if beats.pulse_inverted else 1.0)
         near_rise, to_peak = rise_s[inside] - wave.start_s, peak_s[inside] - rise_s[inside]
-        at = find_points(wave, near_rise * wave.rate_hz, to_peak * wave.rate_hz, usual_s * wave.rate_hz)
+        at = find_points(wave, near_rise * wave.rate_hz, to_peak * wave.rate_hz)
         wanted &= np.isfinite(at.peak - at.foot)
-        length = _lengths(wave, at, usable[inside], usual_s)
+        length = _lengths(wave, at, usable[inside])
         times.append({name: wave.start_s + where[wanted] / wave.rate_hz for name, where in vars(at).items()})
         features.append({key: values[wanted] for key, values in measure(wave, at, length, height_cm).items()})
         if len(whole := np.flatnonzero(wanted & np.isfinite(length))[::every]):
@@ -135,10 +139,10 @@ def _every_beat(
     return _joined(times), _joined(features), resampled
 
 
-def _lengths(wave: Wave, at: Points, usable: Mask, usual_s: float) -> Floats:
+def _lengths(wave: Wave, at: Points, usable: Mask) -> Floats:
     """From each foot to the next, if that belongs to a usable beat or at least comes on time."""
     length = np.diff(at.foot, append=np.nan)
-    relative = length / (usual_s * wave.rate_hz)
+    relative = length / wave.beat
     trusted = np.where(np.r_[usable[1:], False], relative < LONGEST_INTERVAL, np.abs(relative - 1) < 0.15)
     return np.where(trusted, length, np.nan)
 
