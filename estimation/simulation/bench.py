@@ -93,7 +93,8 @@ def _solve(bench: Bench, circuit: Circuit, start_s: float, duration_s: float) ->
         strokes_ml = strokes_ml.repeat(beats + math.ceil(SETTLING_TIME_CONSTANTS * slowest_s / beat_s))
         strokes_ml[math.ceil((start_s + bench.step.at_s) / beat_s) : beats] = bench.step.stroke_ml
     tick_s = beat_s / SAMPLES_PER_BEAT
-    stroke = pump_flow(np.arange(SAMPLES_PER_BEAT) * tick_s, np.zeros(1), ejection_time_s(bench.rate_per_min))
+    phase_s = np.arange(SAMPLES_PER_BEAT, dtype=np.float64) * tick_s
+    stroke = pump_flow(phase_s, np.zeros(1), ejection_time_s(bench.rate_per_min))
     pump = np.outer(strokes_ml, stroke / (stroke.sum() * tick_s)).ravel()
 
     waves = Waves(circuit, np.fft.rfftfreq(len(pump), tick_s))

@@ -21,7 +21,7 @@ def pump_flow(time_s: Floats, opens_s: Floats, ejection_s: float) -> Floats:
 def frequencies_hz(count: int, rate_hz: float) -> Floats:
     """Where `respond` needs a system's response, for `count` samples or a few more: a length that is quick to FFT."""
     unit = 1 << max(1, count.bit_length() - 4)
-    return np.fft.rfftfreq(-(-count // unit) * unit, 1 / rate_hz)
+    return np.asarray(np.fft.rfftfreq(-(-count // unit) * unit, 1 / rate_hz), dtype=np.float64)
 
 
 def respond(samples: Floats, response: Complexes) -> Floats:
