@@ -57,6 +57,7 @@ INSTALLED_APPS = [
     "clinic.imports",
     "clinic.bmode",
     "clinic.recordings",
+    "clinic.stiffness",
     "clinic.batches",
     "clinic.trends",
     "clinic.reports",

@@ -1,6 +1,5 @@
 from django.urls import include, path
 
-urlpatterns = [
-    path("", include(f"clinic.{app}.urls"))
-    for app in ("accounts", "audit", "studies", "imports", "recordings", "bmode", "batches", "trends", "reports")
-]
+APPS = ("accounts", "audit", "studies", "imports", "recordings", "bmode", "stiffness", "batches", "trends", "reports")
+
+urlpatterns = [path("", include(f"clinic.{app}.urls")) for app in APPS]

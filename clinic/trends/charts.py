@@ -11,14 +11,14 @@ from clinic.reports.charts.chart import ACCENT, INK, Marker
 from clinic.trends.visits import Source, Visit, VisitMean
 from estimation.transit import age_band
 
-_LOOKS: tuple[tuple[Marker, str], ...] = (
+LOOKS: tuple[tuple[Marker, str], ...] = (
     ("square", ACCENT),
     ("diamond", "#b35900"),
     ("triangle-up", "#6a4c9c"),
     ("triangle-down", "#2f7d32"),
     ("cross", "#a3261c"),
 )
-_VISIT_AXIS = Axis("Visit", dated=True)
+VISIT_AXIS = Axis("Visit", dated=True)
 
 
 def _series(visits: list[Visit], field: str) -> tuple[Series, ...]:
@@ -30,7 +30,7 @@ def _series(visits: list[Visit], field: str) -> tuple[Series, ...]:
     devices = sorted({mean.source.device_id for visit in visits for mean in visit.means} - {0})
     drawn = []
     for source, dated in points.items():
-        marker, colour = _LOOKS[devices.index(source.device_id) % len(_LOOKS)] if source.device_id else ("circle", INK)
+        marker, colour = LOOKS[devices.index(source.device_id) % len(LOOKS)] if source.device_id else ("circle", INK)
         series = Series(
             f"{source.name} (estimate)" if source.is_estimate else source.name,
             [time for time, _ in dated],
@@ -50,7 +50,7 @@ def _series(visits: list[Visit], field: str) -> tuple[Series, ...]:
 
 def pressure_charts(visits: list[Visit]) -> list[Chart]:
     return [
-        Chart(title, f"{title} at each visit. The table of visits lists the values.", _VISIT_AXIS, Axis("mmHg"), series)
+        Chart(title, f"{title} at each visit. The table of visits lists the values.", VISIT_AXIS, Axis("mmHg"), series)
         for field, title in (("sbp", "Systolic pressure"), ("dbp", "Diastolic pressure"))
         if (series := _series(visits, field))
     ]
@@ -64,7 +64,7 @@ def pwv_chart(visits: list[Visit], age: float | None) -> Chart | None:
     return Chart(
         "Pulse wave velocity",
         "Pulse wave velocity at each visit, against the age band. The table of visits lists the values.",
-        _VISIT_AXIS,
+        VISIT_AXIS,
         Axis("m/s"),
         series,
         bands=tuple(Band(norm.p10_m_s, norm.p90_m_s, f"Carotid–femoral, age {norm.label}") for norm in norms),

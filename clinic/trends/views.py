@@ -3,6 +3,7 @@ from django.shortcuts import render
 
 from clinic.bmode.charts import pressure_chart
 from clinic.bmode.results import arteries_of
+from clinic.stiffness.display import shape_trend
 from clinic.studies.access import Right, fetch
 from clinic.studies.models import Subject
 from clinic.trends.charts import pressure_charts, pwv_chart
@@ -20,6 +21,9 @@ def patient(request: HttpRequest, pk: int) -> HttpResponse:
         "pressure_charts": pressure_charts(visits),
         "pwv_chart": pwv_chart(visits, subject.age),
         "has_estimates": any(mean.source.is_estimate for visit in visits for mean in visit.means),
+        "outside_training": any(mean.outside_training for visit in visits for mean in visit.means),
+        "trained": subject.pwv_models.exclude(device=None).defer("samples", "fitted"),
+        "shapes": shape_trend(subject),
         "arteries": arteries,
         "calibrated": calibrated,
         "waveform": calibrated and pressure_chart(calibrated),

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import fmean
 
+from django.db.models import F
+
 from clinic.studies.models import CuffReference, DeviceEstimate, Session, Subject
 
 
@@ -25,6 +27,7 @@ class VisitMean:
     pwv_low_m_s: float | None
     pwv_high_m_s: float | None
     old_calibration: bool
+    outside_training: bool
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,7 @@ def visits_of(subject: Subject) -> list[Visit]:
     estimates = DeviceEstimate.objects.valid().filter(session__subject=subject, withheld_reason="")
     # Local PWV is listed clip by clip: it cannot be averaged over arteries, nor set against carotid–femoral norms.
     estimates = estimates.exclude(analysis__clip__isnull=False, pwv_m_s__isnull=False)
+    estimates = estimates.annotate(outside_training=F("analysis__summary__outside_training"))
     for estimate in estimates.prefetch_related("device").order_by("device_id"):
         device = estimate.device
         grouped[estimate.session_id][Source(device.name, device.cuffless, device.pk)].append(estimate)
@@ -66,4 +70,5 @@ def _visit_mean(source: Source, readings: Sequence[CuffReference | DeviceEstimat
         pwv_low_m_s=mean("pwv_low_m_s"),
         pwv_high_m_s=mean("pwv_high_m_s"),
         old_calibration=any(age_s > limit_s for age_s in values("calibration_age_s")),
+        outside_training=any(values("outside_training")),
     )

@@ -51,7 +51,7 @@ def plan(subject_pk: int) -> bool:
     current = Analysis.objects.filter(session__subject=subject, superseded=False)
 
     trackings = (Analysis.of(clip, kind=Kind.TRACKING, settings=clip.tracking_settings) for clip in clips)
-    wanted = [*_signal_analyses(recordings), *_doppler_analyses(measurements), *trackings]
+    wanted = [*_signal_analyses(recordings, subject), *_doppler_analyses(measurements), *trackings]
     changed = _reconcile(current.filter(device=None), wanted)
     groundwork = list(current.filter(device=None))
     timed = CuffReference.objects.valid().filter(taken_at__isnull=False, **valid)
@@ -106,10 +106,12 @@ def _doppler_analyses(measurements: Sequence[DopplerMeasurement]) -> Iterator[An
                 yield Analysis.of(each, kind=kind, settings=settings, inputs={"file": file_pk})
 
 
-def _signal_analyses(recordings: Sequence[Recording]) -> Iterator[Analysis]:
+def _signal_analyses(recordings: Sequence[Recording], subject: Subject) -> Iterator[Analysis]:
     for recording in recordings:
         settings = {"pulse_delay_s": recording.pulse_delay_s}
         yield Analysis.of(recording, kind=Kind.BEATS, settings=settings, inputs=signal_inputs(recording, TIMED_ROLES))
+        if (pulse := signal_inputs(recording, ["pulse"]))["channels"]:
+            yield Analysis.of(recording, kind=Kind.SHAPE, inputs=pulse | {"subject": {"height_cm": subject.height_cm}})
         if reads_line(recording.study) and "arterial" in recording.roles:
             inputs = channel_inputs(recording, {"arterial": recording.roles["arterial"]})
             inputs["started_at"] = stamp(recording.started_at)
@@ -120,6 +122,7 @@ def _signal_analyses(recordings: Sequence[Recording]) -> Iterator[Analysis]:
 def _device_analyses(evidence: Evidence) -> Iterator[Analysis]:
     for device in evidence.subject.study.devices.filter(method__in=METHODS):
         method = METHODS[device.method]
+        learnt = method.training.gather(device, evidence.subject) if method.training else {}
         for source in (each for each in evidence.sources if isinstance(each, method.source)):
             yield Analysis.of(
                 source,
@@ -127,7 +130,7 @@ def _device_analyses(evidence: Evidence) -> Iterator[Analysis]:
                 device=device,
                 method=method.key,
                 settings=method.settings_with(device.settings),
-                inputs=method.gather(source, evidence),
+                inputs=method.gather(source, evidence) | learnt,
             )
 
 

@@ -43,6 +43,7 @@ def _run_method(analysis: Analysis) -> Store:
 
 RUNNERS = {
     Kind.BEATS.value: "clinic.recordings.analyses.beats.run",
+    Kind.SHAPE.value: "clinic.stiffness.shapes.run",
     Kind.LINE.value: "clinic.recordings.analyses.line.run",
     Kind.VELOCITY.value: "clinic.recordings.analyses.ultrasound.read_velocity",
     Kind.ECHOES.value: "clinic.recordings.analyses.ultrasound.read_diameter",

@@ -11,6 +11,7 @@ from clinic.recordings.methods import (
     two_site,
 )
 from clinic.recordings.methods.method import Method
+from clinic.stiffness import methods as stiffness
 
 METHODS: dict[str, Method] = {
     method.key: method
@@ -26,5 +27,6 @@ METHODS: dict[str, Method] = {
         doppler.CALIBRATED,
         doppler_cohort.COHORT,
         *bmode.METHODS,
+        stiffness.SINGLE_SITE,
     )
 }

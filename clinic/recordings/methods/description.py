@@ -11,6 +11,5 @@ def describe(device: Device) -> str:
         return ""
     values = method.settings_with(device.settings)
     settings = "; ".join(f"{setting.label} = {values[setting.name]:.10g}" for setting in method.settings)
-    return (
-        f"Built-in method: {method.label}{f', with {settings}' if settings else ''}. {method.calibration(device.study)}"
-    )
+    scheme = method.training.describe(device) if method.training else method.calibration(device.study)
+    return f"Built-in method: {method.label}{f', with {settings}' if settings else ''}. {scheme}"

@@ -10,7 +10,7 @@ from typing import Any
 from clinic.bmode.models import Clip
 from clinic.recordings.models import Analysis, DopplerMeasurement, Kind, Recording
 from clinic.recordings.models.analysis import Source
-from clinic.studies.models import CuffReference, DeviceEstimate, Study, Subject
+from clinic.studies.models import CuffReference, Device, DeviceEstimate, Study, Subject
 from estimation.errors import InputError
 
 Inputs = dict[str, Any]
@@ -70,6 +70,11 @@ class Evidence:
         """The id of each clip's tracking."""
         return self._ids(Kind.TRACKING)
 
+    @cached_property
+    def shapes(self) -> dict[int, int]:
+        """The id of the shape analysis of each recording that has a pulse."""
+        return self._ids(Kind.SHAPE)
+
     def _ids(self, kind: Kind) -> dict[int, int]:
         return {source: each.pk for (_, source), each in self.groundwork.items() if each.kind == kind}
 
@@ -93,6 +98,14 @@ def uncalibrated(study: Study) -> str:
 
 
 @dataclass(frozen=True)
+class Training:
+    """For a method whose devices each have a trained model. Training makes the device, so it is not offered."""
+
+    gather: Callable[[Device, Subject], Inputs]  # added to the inputs of each of the subject's analyses
+    describe: Callable[[Device], str]
+
+
+@dataclass(frozen=True)
 class Method:
     key: str
     label: str
@@ -106,6 +119,7 @@ class Method:
     settings: tuple[Setting, ...] = ()
     calibration: Callable[[Study], str] = uncalibrated  # its scheme in that study, as a sentence
     is_default: bool = False
+    training: Training | None = None
 
     def settings_with(self, overrides: Settings) -> dict[str, float]:
         return {setting.name: overrides.get(setting.name, setting.default) for setting in self.settings}

@@ -28,6 +28,7 @@ def _only(field: str) -> Q:
 
 class Kind(models.TextChoices):
     BEATS = "beats", "Beat detection"
+    SHAPE = "shape", "Pulse shape"
     LINE = "line", "Reference pressures"
     VELOCITY = "velocity", "Blood velocity"
     ECHOES = "echoes", "Diameter from echoes"

@@ -15,6 +15,7 @@ from clinic.recordings.models import Kind, Recording, RecordingFile
 from clinic.recordings.overview import channel_rows, is_busy, overviews
 from clinic.recordings.roles import barred_roles, reads_line
 from clinic.recordings.views.files import send_original, upload_page
+from clinic.stiffness.display import shape_of
 from clinic.studies.access import Right, actor, fetch
 from clinic.studies.models import DeviceEstimate, Session
 
@@ -68,6 +69,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
     recording = fetch(request, Recording.objects.select_related("session__subject__study"), pk, Right.PATIENTS)
     # A method with no result gives its reason once, under Results.
     estimates = DeviceEstimate.objects.current().filter(analysis__recording=recording, analysis__state=State.DONE)
+    estimates = estimates.select_related("device").prefetch_related("analysis")
     context = {
         "recording": recording,
         "session": recording.session,
@@ -77,8 +79,9 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         "channels": channel_rows(recording),
         "notes": _notes(recording),
         "detection": recording.analyses.filter(kind=Kind.BEATS, superseded=False).first(),
+        "shape": shape_of(recording),
         "line": recording.analyses.filter(kind=Kind.LINE, superseded=False).first(),
-        "rows": paged(request, estimates.select_related("device").order_by("taken_at", "device_id"), READINGS_PER_PAGE),
+        "rows": paged(request, estimates.order_by("taken_at", "device_id"), READINGS_PER_PAGE),
         "section": "subjects",
     }
     return render(request, "recordings/recording.html", context)

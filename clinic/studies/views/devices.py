@@ -1,5 +1,6 @@
 from functools import partial
 
+from django.db.models import Count
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
@@ -11,19 +12,28 @@ from clinic.studies.access import Right, actor, fetch
 from clinic.studies.forms.device import DeviceForm
 from clinic.studies.models import Device, Study
 
+OFFERED = {key: method for key, method in METHODS.items() if method.training is None}
+
 
 def index(request: HttpRequest, pk: int) -> HttpResponse:
     study = fetch(request, Study, pk, Right.DASHBOARD)
+    models = list(study.pwv_models.defer("samples", "fitted").annotate(subject_count=Count("subjects")).order_by("id"))
     devices = [(device, METHODS.get(device.method)) for device in study.devices.all()]
-    families = [(family, [each for each in METHODS.values() if each.family is family]) for family in Family]
-    context = {"devices": devices, "families": families, "added": {device.method for device, _ in devices}}
+    families = [(family, [each for each in OFFERED.values() if each.family is family]) for family in Family]
+    context = {
+        "devices": devices,
+        "families": families,
+        "added": {device.method for device, _ in devices},
+        "models": models,
+        "busy": any(model.is_pending for model in models),
+    }
     return render(request, "studies/devices.html", context)
 
 
 def add(request: HttpRequest, pk: int) -> HttpResponse:
     study = fetch(request, Study, pk, Right.ENTER)
     key = request.GET.get("method", "")
-    if key and key not in METHODS:
+    if key and key not in OFFERED:
         raise Http404
     page = Page(
         "Add a built-in method" if key else "Add a device",

@@ -95,7 +95,8 @@ def test_a_calibration_at_one_site_does_not_serve_another(record, add_method, ca
 
 def test_every_method_gives_a_number_or_says_what_it_lacks(record, add_method, calibrate, subject, coordinator):
     studies.correct_subject(subject=subject, height_cm=None, age=41, reason="Not measured", by=coordinator)
-    devices = {key: add_method(key) for key, method in METHODS.items() if method.source is Recording}
+    offered = [key for key, method in METHODS.items() if method.source is Recording and not method.training]
+    devices = {key: add_method(key) for key in offered}
     calibrate(10), record(duration_s=40)
     reasons = {key: device.estimates.valid().last().withheld_reason for key, device in devices.items()}
     assert not any("internal error" in reason for reason in reasons.values())
