@@ -34,8 +34,9 @@ def is_usable(shape: Analysis | None) -> bool:
 def examples_of(study: Study) -> list[Example]:
     enrolled = {"session__subject__study": study, "session__subject__status": Subject.Status.ENROLLED}
     references = CuffReference.objects.valid().filter(pwv_m_s__isnull=False, **enrolled)
-    by_session = defaultdict(list)
+    by_session: dict[int, list[float]] = defaultdict(list)
     for session, pwv_m_s in references.values_list("session_id", "pwv_m_s"):
+        assert pwv_m_s is not None
         by_session[session].append(pwv_m_s)
     shapes = Analysis.objects.filter(kind=Kind.SHAPE, state=State.DONE, superseded=False, **enrolled)
     return [

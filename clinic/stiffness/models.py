@@ -40,7 +40,7 @@ class PwvModel(Job):
     def __str__(self) -> str:
         return self.name
 
-    def save(self, **options: Any) -> None:  # type: ignore[override]
+    def save(self, **options: Any) -> None:
         job_fields = {field.name for field in Job._meta.fields}
         if self.pk and not set(options.get("update_fields") or ["all"]) <= job_fields:
             raise TypeError("A model never changes. Train another.")

@@ -49,11 +49,13 @@ def test_an_analysis_superseded_while_it_runs_stores_nothing(monkeypatch, record
     detect = beats.detect_beats
 
     def void_meanwhile(**channels):
-        actions.void_recording(recording=Analysis.objects.get().recording, reason="Wrong subject", by=coordinator)
+        actions.void_recording(
+            recording=Analysis.objects.get(kind="beats").recording, reason="Wrong subject", by=coordinator
+        )
         return detect(**channels)
 
     monkeypatch.setattr(beats, "detect_beats", void_meanwhile)
-    analysis = record(duration_s=20).analyses.get()
+    analysis = record(duration_s=20).analyses.get(kind="beats")
     assert (analysis.superseded, analysis.is_pending, analysis.timing) == (True, False, {})
 
 

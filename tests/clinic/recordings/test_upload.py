@@ -97,16 +97,16 @@ def test_two_recordings_cannot_claim_the_same_moment(upload, coordinator):
     second = upload(TABLE + b"5.0,1,1\n")
     with pytest.raises(ValidationError, match="12:00:00 to 12:00:05"):
         actions.confirm_channels(recording=second, roles=ROLES, by=coordinator)
-    assert Analysis.objects.count() == 1
+    assert Analysis.objects.filter(kind="beats").count() == 1
     actions.confirm_channels(recording=second, roles=ROLES, started_at=NOON + timedelta(seconds=5), by=coordinator)
-    assert Analysis.objects.count() == 2
+    assert Analysis.objects.filter(kind="beats").count() == 2
 
 
 def test_a_stored_file_that_was_altered_is_not_analysed(upload, stored, coordinator):
     recording = actions.confirm_channels(recording=upload(TABLE), roles=ROLES, by=coordinator)
     stored()[0].write_bytes(TABLE[:-4])
     run_queued()
-    assert "differs from the upload" in recording.analyses.get().reason
+    assert "differs from the upload" in recording.analyses.get(kind="beats").reason
 
 
 def test_a_preview_keeps_a_narrow_peak_and_breaks_at_a_gap():

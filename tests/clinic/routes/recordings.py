@@ -45,6 +45,6 @@ ROUTES = [
     Route("doppler-void", measurement, COORDINATOR),
     Route("doppler-file", lambda get: audio_measurement(get).velocity_file, STAFF),
     Route("analysis-spectrogram", spectrogram, STAFF),
-    Route("analysis", lambda get: recording(get).analyses.get(), STAFF),
-    Route("analysis-retry", lambda get: recording(get).analyses.get(), COORDINATOR),
+    Route("analysis", lambda get: recording(get).analyses.get(kind="beats"), STAFF),
+    Route("analysis-retry", lambda get: recording(get).analyses.get(kind="beats"), COORDINATOR),
 ]

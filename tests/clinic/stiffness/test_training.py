@@ -16,17 +16,27 @@ from clinic.stiffness.examples import split
 from clinic.studies import actions as studies
 from estimation.formats import Recording
 from estimation.simulation import Person, simulate, to_csv
-from estimation.stiffness.single_site import TrainedModel
+from estimation.stiffness.shape import analyse_shape
+from estimation.stiffness.single_site import Sample, TrainedModel, train
 from tests.support import NOON
 from validation import evaluate
 
 FLAG = "Outside the training range"
+TRAINING = {f"T{n:02}": (6.5 + n / 2, 64 + 5 * n % 12) for n in range(12)}  # PWV and heart rate
 
 
 @cache
-def finger_csv(pwv_m_s, heart_rate, seed):
+def finger(pwv_m_s, heart_rate, seed):
     signals = simulate(Person(pwv_m_s=pwv_m_s, heart_rate=heart_rate), duration_s=12, rate_hz=125, seed=seed).recording
-    return to_csv(Recording("finger", (signals.channel("PPG"),)))
+    return Recording("finger", (signals.channel("PPG"),))
+
+
+def estimate_without_the_site(pwv_m_s):
+    def features(*person):
+        return analyse_shape(finger(*person, 0).channel("PPG")).medians
+
+    model = train(Sample(code, features(*person), person[0]) for code, person in TRAINING.items())
+    return model.predict(features(pwv_m_s, 70)).value
 
 
 @pytest.fixture
@@ -38,7 +48,7 @@ def visit(study, coordinator):
         subject = study.subjects.filter(code=code).first() or studies.enrol_subject(study=study, code=code, **by)
         session = studies.open_session(subject=subject, started_at=at, **by)
         studies.add_reference(session=session, taken_at=at - timedelta(hours=1), pwv_m_s=pwv_m_s, **by)
-        file = ContentFile(content or finger_csv(pwv_m_s, heart_rate, day), name="finger.csv")
+        file = ContentFile(content or to_csv(finger(pwv_m_s, heart_rate, day)), name="finger.csv")
         recording = recordings.upload_recording(session=session, files=[file], started_at=at, **by)
         return recordings.confirm_channels(recording=recording, roles={"pulse": "PPG"}, **by)
 
@@ -48,7 +58,7 @@ def visit(study, coordinator):
 
 @pytest.fixture
 def twelve(visit):
-    subjects = [visit(f"T{n:02}", 6.5 + n / 2, 64 + 5 * n % 12).session.subject for n in range(12)]
+    subjects = [visit(code, *person).session.subject for code, person in TRAINING.items()]
     run_queued()
     return subjects
 
@@ -89,7 +99,7 @@ def test_a_model_is_graded_only_on_subjects_that_it_did_not_see(twelve, visit, s
     for recording in unseen:
         estimate = recording.session.estimates.valid().get()
         assert estimate.reference == recording.session.references.get()
-        assert estimate.pwv_m_s == pytest.approx(estimate.reference.pwv_m_s, abs=1.5)
+        assert estimate.pwv_m_s == pytest.approx(estimate_without_the_site(estimate.reference.pwv_m_s), abs=0.02)
     assert "12 recordings from 12 subjects" in describe(model.device)
     assert "helped to train" in client.get(later.get_absolute_url()).text
     for recording, flagged in ((fast, True), (unseen[0], False)):
@@ -100,7 +110,7 @@ def test_a_model_is_graded_only_on_subjects_that_it_did_not_see(twelve, visit, s
     assert "guessing the mean" in page
     assert "hx-trigger" not in page
     downloaded = TrainedModel.from_json(client.get(reverse("pwv-model-file", args=[model.pk])).content)
-    assert downloaded.subjects == tuple(f"T{n:02}" for n in range(12))
+    assert downloaded.subjects == tuple(TRAINING)
     assert {event.verb for event in trail.history(model)} == {"created", "trained"}
     with pytest.raises(TypeError, match="never changes"):
         model.save()
