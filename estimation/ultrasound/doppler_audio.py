@@ -18,6 +18,7 @@ _LOWEST_RATE_HZ = 2000.0
 _SHORTEST_S = 1.0
 _MOST_ALIASED = 0.1
 _LEAST_OVER_NOISE = 5.0  # twice the threshold of the envelope
+_NOTABLE_STRETCH = 1.03
 _PICTURE_ROWS, _PICTURE_COLUMNS, _PICTURE_DB = 128, 1000, 50.0
 
 
@@ -56,6 +57,11 @@ def audio_velocities(samples: NDArray[Any], rate_hz: float, *, carrier_hz: float
         notes.append("The two channels are not an I/Q pair, so they were read as mono.")
     if envelope.unwrapped:
         notes.append("The peaks were aliased, and have been unwrapped using the I/Q pair. Check the spectrogram.")
+    if envelope.stretch > _NOTABLE_STRETCH:
+        notes.append(
+            "The spectrum fades into the noise with no clear edge, so its top was extrapolated, which raised the "
+            f"velocities by {100 * (envelope.stretch - 1):.0f} %. They may still read low. Check the spectrogram."
+        )
     if spectrum.reverse is None and np.mean(envelope.shift_hz < 2 * WALL_FILTER_HZ) > 0.02:
         notes.append(
             "The flow almost stops within the beat and may reverse. Mono audio shows reverse flow as forward, "

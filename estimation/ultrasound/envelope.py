@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from estimation.ultrasound.fading import fading_stretch
 from estimation.ultrasound.spectrum import Power, Spectrum
 from estimation.ultrasound.velocities import Floats
 
@@ -27,6 +28,7 @@ class Envelope:
     aliased: NDArray[np.bool_]  # and not unwrapped
     unwrapped: bool
     peaks_over_noise: float
+    stretch: float  # by which the shifts were raised, where the spectrum fades into the noise
 
 
 def facing_forward(spectrum: Spectrum) -> Spectrum:
@@ -76,7 +78,8 @@ def trace_envelope(spectrum: Spectrum) -> Envelope:
     # Averaging holds the highest shift a little too long on both flanks of a wave, which would raise the mean.
     size = np.abs(steady)
     size = np.maximum(size - _HELD_FRAMES * np.abs(np.gradient(size)), ndimage.minimum_filter1d(size, 5))
-    return Envelope(bin_hz * np.copysign(size, steady), aliased, unwrapped, clearness)
+    stretch = 1.0 if unwrapped else fading_stretch(forward, noise, np.where(aliased, 0, steady))
+    return Envelope(stretch * bin_hz * np.copysign(size, steady), aliased, unwrapped, clearness, stretch)
 
 
 def _noise(power: Power, bin_hz: float) -> Power:
