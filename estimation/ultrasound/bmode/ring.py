@@ -11,7 +11,7 @@ import numpy as np
 from estimation.errors import NoResult
 from estimation.ultrasound.bmode.lumen import Floats, Lumen, find_lumen
 from estimation.ultrasound.bmode.track import Frame, Ring, Track
-from estimation.ultrasound.bmode.wall_band import Match, WallBand
+from estimation.ultrasound.bmode.wall_band import Match, WallBand, following_the_edge
 
 REFERENCE_FRAMES = 16
 OUTLINE_STRIDE = 3
@@ -32,7 +32,7 @@ def track_ring(frames: Iterable[Frame], ring: Ring) -> Track:
         raise NoResult("The video has no frames.")
     band = WallBand(first, find_lumen(first, ring))
     pose, lost_reason = band.at_rest, ""
-    poses, likeness = array("d", pose), array("d", [1.0])
+    poses, likeness, edges_px = array("d", pose), array("d", [1.0]), array("d", [0.0])
     for frame in stream:
         match = _best_match(band, frame, pose)
         if lost_reason := _why_lost(band, match, frame):
@@ -42,6 +42,7 @@ def track_ring(frames: Iterable[Frame], ring: Ring) -> Track:
             band.learn(frame, pose)
         poses.extend(pose)
         likeness.append(match.likeness)
+        edges_px.append(match.edge_dilation_px)
     if len(likeness) == 1:
         raise NoResult(
             f"Nothing under the ring could be followed beyond the first frame. {lost_reason}"
@@ -49,6 +50,7 @@ def track_ring(frames: Iterable[Frame], ring: Ring) -> Track:
             else "The video has only one frame, so it shows no pulsation."
         )
     rows, quality = band.steadied(np.reshape(poses, (len(likeness), -1))), np.array(likeness)
+    rows = following_the_edge(rows, np.array(edges_px), quality)
     area_px = np.fromiter(map(band.area_px, rows), float)
     outline = np.dtype((np.float32, (1, *band.lumen.edge[::OUTLINE_STRIDE].shape)))
     return Track(

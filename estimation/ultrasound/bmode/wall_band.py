@@ -15,6 +15,10 @@ from estimation.ultrasound.bmode.track import Frame
 # Lengths are shares of the lumen's radius.
 DEPTHS = np.linspace(-0.2, 0.36, 24)
 DEPTH_WEIGHTS = np.exp(-0.5 * np.square(DEPTHS / 0.2))
+DEPTH_SLOPE = np.gradient(np.eye(len(DEPTHS)), DEPTHS, axis=0)
+EDGE_WEIGHTS = np.exp(-0.5 * np.square((DEPTHS + 0.06) / 0.06))  # on the dark side, where speckle is faint
+GAIN_RANGE = (1.0, 1.5)
+CHANGED_LIKENESS = (0.88, 0.95)
 BLUR = 0.025
 JUMP = 0.6
 SECTORS = 18
@@ -30,12 +34,16 @@ STIFFNESS = np.array([0, 0, 0, 0.002, 0.01, 0.01, 0])
 
 @dataclass(frozen=True, eq=False)
 class Match:
-    """`likeness` is the correlation with the reference, and `kept_share` the share of sectors not dropped."""
+    """`likeness` is the correlation with the reference, and `kept_share` the share of sectors not dropped.
+
+    `edge_dilation_px` is the dilation that the lumen's edge alone shows, on average round the wall.
+    """
 
     pose: Floats
     likeness: float
     kept_share: float
     settled: bool
+    edge_dilation_px: float
 
 
 class WallBand:
@@ -85,7 +93,9 @@ class WallBand:
             if settled := bool(count and np.abs(step[:TISSUE_LAG]).max() < SETTLED_PX):
                 break
         weights = np.outer(np.repeat(trust, RAYS // SECTORS), DEPTH_WEIGHTS)
-        return Match(pose, _correlation(levels, self._reference, weights), float(np.mean(trust > 0)), settled)
+        likeness = _correlation(levels, self._reference, weights)
+        edge_px = pose[DILATION] + self._edge_slip_px(levels, trust)
+        return Match(pose, likeness, float(np.mean(trust > 0)), settled, edge_px)
 
     def search(self, frame: Frame, last: Floats) -> Floats:
         """A pose to start from after a jolt of the probe, found by sliding the first frame's artery about."""
@@ -117,6 +127,14 @@ class WallBand:
         dilation, turn, stretch, shear = pose[DILATION:TISSUE_LAG] / self._radius
         return np.array([[1 + dilation + stretch, shear - turn], [shear + turn, 1 + dilation - stretch]])
 
+    def _edge_slip_px(self, levels: Floats, trust: Floats) -> float:
+        """How far outside the pose the edge lies, from the mean of the rays, in which speckle cancels."""
+        shares = np.repeat(trust, RAYS // SECTORS) + 1e-9
+        now, then = shares @ levels / shares.sum(), shares @ self._reference / shares.sum()
+        terms = np.array([-(DEPTH_SLOPE @ then) / self._radius, then, np.ones_like(then)]) * EDGE_WEIGHTS
+        slip, gain, _ = np.linalg.solve(terms @ terms.T + 1e-6 * np.eye(3), terms @ (now * EDGE_WEIGHTS))
+        return float(slip / max(gain, 0.3))
+
     def _trust(self, residuals: Floats) -> Floats:
         # A sector with strong echoes misfits more for the same slip, and is allowed to.
         misfit = np.sqrt(np.square(residuals).mean(axis=1))
@@ -132,6 +150,22 @@ class WallBand:
         right, bottom = np.clip(outline.max(axis=0) + margin, 0, last).astype(int) + 1
         part = frame[top:bottom, left:right].astype(np.float32)
         return cv2.GaussianBlur(part, (0, 0), self._blur_px), np.array([left, top], dtype=float)
+
+
+def following_the_edge(poses: Floats, edge_dilation_px: Floats, likeness: Floats) -> Floats:
+    """The poses of a whole clip, with their dilation scaled to that of the lumen's edge.
+
+    Echoes that stay still while the wall moves hold the match back. The edge is too noisy to correct each frame by,
+    but over the clip it shows what share of the movement was missed. Where the speckle has changed, the edge is the
+    better of the two, and takes over.
+    """
+    dilation = poses[:, DILATION] - poses[:, DILATION].mean()
+    missed = dilation @ (edge_dilation_px - poses[:, DILATION]) / (dilation @ dilation + len(poses) * SETTLED_PX**2)
+    scaled = poses.copy()
+    scaled[:, DILATION] *= np.clip(1 + missed, *GAIN_RANGE)
+    edge_share = np.interp(likeness, CHANGED_LIKENESS, (1, 0))
+    scaled[:, DILATION] += edge_share * (edge_dilation_px - scaled[:, DILATION])
+    return scaled
 
 
 def _modes(offsets: Floats) -> Floats:
