@@ -22,8 +22,8 @@ def run(arguments: argparse.Namespace) -> None:
         "usable": beats.usable.astype(int).tolist(),
         "arrival_ms": _cells(1000 * beats.arrival_s, ".1f"),
         "interval_s": _cells(beats.interval_s, ".4f"),
-        "foot_level": _cells(beats.foot_level, ".6g"),
-        "peak_level": _cells(beats.peak_level, ".6g"),
+        "foot_level": _cells(beats.foot_level, ".9g"),
+        "peak_level": _cells(beats.peak_level, ".9g"),
         "quality": _cells(beats.quality, ".2f"),
         "reason": beats.reason.tolist(),
     }

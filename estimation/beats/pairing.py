@@ -12,7 +12,9 @@ from estimation.beats.table import LONGEST_ARRIVAL_S, Floats
 
 USUAL_MONITOR_LAG_S = 0.7
 MONITOR_JITTER_S = 0.005  # monitors that delay the pulse by longer than usual also blur its timing by more than this
+MONITOR_ROUGHNESS = 0.012  # and they smooth it, so a rougher pulse owes its jitter to noise
 WANDER_S = 0.06
+PRESSURE_SWING_S = 0.1  # the most that pressure alone moves arrival time within minutes
 WANDER_SPAN_S = 300.0  # over hours, arrival time moves further than WANDER_S with pressure alone
 FEWEST_FOR_WANDER = 30
 CLOCK_STEP_S = 0.02
@@ -43,9 +45,11 @@ def pair(peaks: RPeaks, pulses: Pulses, *, delay_stated: bool) -> Pairing:
     clean = paired & (peaks.reason == "") & pulses.usable[pulse_of]
     jumps, wanders = np.zeros((2, len(r_s)), dtype=bool)
     jumps[clean] = np.abs(lags_s[clean] - running_median(lags_s[clean], 9)) > JUMP_S
-    wanders[clean], wander = _wander(r_s[clean], lags_s[clean], np.gradient(r_s)[clean])
-    ambiguity = "" if delay_stated else _ambiguity(lag, rivals)
-    monitor_likely = lag.jitter_s > MONITOR_JITTER_S or any(rival.lag_s < USUAL_MONITOR_LAG_S for rival in rivals)
+    blurred = lag.jitter_s > MONITOR_JITTER_S and pulses.roughness < MONITOR_ROUGHNESS
+    direct = not blurred and lag.lag_s <= LONGEST_ARRIVAL_S
+    wanders[clean], wander = _wander(r_s[clean], lags_s[clean], np.gradient(r_s)[clean], direct=direct)
+    monitor_likely = blurred or any(rival.lag_s < USUAL_MONITOR_LAG_S for rival in rivals)
+    ambiguity = "" if delay_stated else _ambiguity(lag, rivals, monitor_likely=monitor_likely)
     return Pairing(
         pulse_of=np.where(paired, pulse_of, -1),
         jumps=jumps,
@@ -56,17 +60,25 @@ def pair(peaks: RPeaks, pulses: Pulses, *, delay_stated: bool) -> Pairing:
     )
 
 
-def _ambiguity(lag: Lag, rivals: list[Lag]) -> str:
+def _ambiguity(lag: Lag, rivals: list[Lag], *, monitor_likely: bool) -> str:
     if not rivals or lag.lag_s > LONGEST_ARRIVAL_S:
         return ""
+    advice = (
+        "PWV needs the monitor's delay to be stated."
+        if monitor_likely
+        else "Nothing else suggests a delay, so none is assumed; state it if there is one."
+    )
     return (
         f"The rhythm is too even to tell whether each pulse comes about {1000 * round(lag.lag_s, 2):.0f} ms after its "
-        "R peak, or whole beats later because a monitor delays it. PWV needs the monitor's delay to be stated."
+        f"R peak, or whole beats later because a monitor delays it. {advice}"
     )
 
 
-def _wander(r_s: Floats, lags_s: Floats, interval_s: Floats) -> tuple[Mask, str]:
-    """The beats that stray, in each few minutes where the lag moves far and the heart rate does not explain it."""
+def _wander(r_s: Floats, lags_s: Floats, interval_s: Floats, *, direct: bool) -> tuple[Mask, str]:
+    """The beats that stray, in each few minutes where the lag moves far and the heart rate does not explain it.
+
+    A `direct` pulse shows no sign of a monitor. Its beats are kept where pressure could have moved them.
+    """
     strays = np.zeros(len(r_s), dtype=bool)
     if len(r_s) < FEWEST_FOR_WANDER:
         return strays, ""
@@ -78,14 +90,25 @@ def _wander(r_s: Floats, lags_s: Floats, interval_s: Floats) -> tuple[Mask, str]
             continue
         low_s, middle_s, high_s = np.percentile(level_s[span], (5, 50, 95))
         if high_s - low_s > WANDER_S and not _follows_rhythm(level_s[span], rhythm_s[span]):
-            strays[span] = np.abs(level_s[span] - middle_s) > WANDER_S / 2
+            if not (direct and high_s - low_s <= PRESSURE_SWING_S and _swings(r_s[span], level_s[span])):
+                strays[span] = np.abs(level_s[span] - middle_s) > WANDER_S / 2
             ranges_s.append((low_s, high_s))
     if not ranges_s:
         return strays, ""
-    return strays, (
-        f"Arrival time wanders between {1000 * np.min(ranges_s):.0f} and {1000 * np.max(ranges_s):.0f} ms. "
+    meaning = (
         "The pulse channel may not keep time with the ECG, so the beats that stray are left out."
+        if strays.any()
+        else "That is a very large change of pressure, unless the pulse channel does not keep time with the ECG."
     )
+    return strays, (
+        f"Arrival time wanders between {1000 * np.min(ranges_s):.0f} and {1000 * np.max(ranges_s):.0f} ms. {meaning}"
+    )
+
+
+def _swings(r_s: Floats, level_s: Floats) -> bool:
+    """A clock that runs fast or slow draws a straight line, and lost samples a step. Pressure draws neither."""
+    sudden = np.abs(level_s[2:] - level_s[:-2]).max() > CLOCK_STEP_S
+    return not sudden and bool(abs(np.corrcoef(r_s, level_s)[0, 1]) < 0.98)
 
 
 def _follows_rhythm(level_s: Floats, rhythm_s: Floats) -> bool:

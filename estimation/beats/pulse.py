@@ -16,6 +16,8 @@ NOISE_QUALITY = 0.85  # the running median of quality stays below this in noise
 NOISE_CONTRAST = 1.5  # a pulse is at least this many times the SD of what the filter removes
 NOISE_UPRIGHTNESS = 0.4  # smooth noise is less upright than this
 NOISE_UNEVENNESS = 0.15  # and its waves differ in height by more than this share
+NOISE_IRREGULARITY = 0.04  # and in spacing by more than this
+FEWEST_FOR_RHYTHM = 10
 SURE_POLARITY = 0.25
 
 
@@ -35,6 +37,7 @@ class Pulses:
     stretches_s: Floats
     inverted: bool
     polarity_sure: bool = True
+    roughness: float = 0.0  # the SD of what the timing filter removes, as a share of the height
 
     def __len__(self) -> int:
         return len(self.foot_s)
@@ -64,7 +67,7 @@ def find_pulses(samples: ArrayLike, rate_hz: float, *, inverted: bool | None = N
     ):
         raise NoResult("The pulse channel looks like an ECG: its waves are too sharp. Check which channel is which.")
     if len(height) > 1:
-        noisy |= _is_smooth_noise(found.uprightness, height)
+        noisy |= _is_smooth_noise(found.uprightness, height) & _is_irregular(found.slope_s)
     if np.count_nonzero(~noisy & typical) < max(2, 0.05 * len(height)):
         raise NoResult("The pulse shows no repeating wave: it looks like noise.")
     usual_height = running_median(height, 21)
@@ -89,6 +92,7 @@ def find_pulses(samples: ArrayLike, rate_hz: float, *, inverted: bool | None = N
         stretches_s=signal.stretches_s,
         inverted=inverted,
         polarity_sure=sure,
+        roughness=float(np.median(found.roughness / height)),
     )
 
 
@@ -101,6 +105,14 @@ def _is_smooth_noise(uprightness: Floats, height: Floats) -> Mask:
     uneven = running_median(np.r_[change[0], change], 61) > NOISE_UNEVENNESS
     by_chance = min(0.4, 1 / np.sqrt(len(height)))
     return uneven & (running_median(uprightness, 61) < NOISE_UPRIGHTNESS + by_chance)
+
+
+def _is_irregular(time_s: Floats) -> Mask:
+    """A swaying baseline makes true pulses uneven in height too, but they keep their rhythm."""
+    if len(time_s) < FEWEST_FOR_RHYTHM:
+        return np.ones(len(time_s), dtype=bool)
+    change = np.abs(np.diff(np.log(np.diff(time_s).clip(1e-3))))
+    return running_median(np.pad(change, 1, mode="edge"), 61) > NOISE_IRREGULARITY
 
 
 def _diastole_s(found: Fiducials, interval_s: Floats) -> Floats:

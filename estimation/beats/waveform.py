@@ -15,6 +15,7 @@ SWING_HZ = 40.0
 ECG_SWING_S = 0.046  # a QRS complex swings both ways faster than this, by the geometric mean
 WIDE_ECG_SWING_S = 0.07  # and a paced or blocked one faster than this
 PULSE_SWING_S = 0.08  # a pulse falls more slowly than this
+NOISE_STEEPENING = 3.5  # two standard errors of a median, in median deviations over √n
 ECG_SHARP_SHARE = 0.28
 PULSE_SHARP_SHARE = 0.2
 
@@ -76,7 +77,9 @@ def _sharp_share(samples: NDArray[np.floating], rate_hz: float, beats_s: Floats)
     if rate_hz < SWING_HZ or not len(rows):
         return 0.0
     sharp, whole = (np.median([np.ptp(filtered(row, rate_hz, low, 30)) for row in rows]) for low in (10, 1))
-    return float(sharp / whole)
+    # A QRS complex is about as sharp in the median beat as in each one; noise is not.
+    repeating = np.ptp(filtered(np.median(rows, axis=0), rate_hz, 10, 30))
+    return float(min(sharp, 1.5 * repeating) / whole)
 
 
 def _swings_s(samples: NDArray[np.floating], rate_hz: float, beats_s: Floats) -> Floats:
@@ -85,6 +88,11 @@ def _swings_s(samples: NDArray[np.floating], rate_hz: float, beats_s: Floats) ->
     rows = _excerpts(samples, rate_hz, beats_s, reach)
     if not len(rows):
         return np.full(2, np.nan)
-    beat = filtered(np.median(rows - rows.mean(axis=1, keepdims=True), axis=0), rate_hz, 0, SWING_HZ)
+    rows -= rows.mean(axis=1, keepdims=True)
+    beat = filtered(np.median(rows, axis=0), rate_hz, 0, SWING_HZ)
     slope = np.diff(beat[reach // 5 : -(reach // 5)]) * rate_hz  # the filter leaves noise at the ends
-    return np.ptp(beat) / np.maximum([slope.max(), -slope.min()], np.finfo(np.float32).tiny)
+    steepest = np.array([slope.max(), -slope.min()])
+    # Noise steepens the median of a few beats by about two of its standard errors.
+    scatter = np.median([np.abs(np.diff(filtered(row - beat, rate_hz, 0, SWING_HZ))) for row in rows[:9]]) * rate_hz
+    steepest = np.maximum(steepest - NOISE_STEEPENING * scatter / np.sqrt(len(rows)), steepest / 2)
+    return np.ptp(beat) / np.maximum(steepest, np.finfo(np.float32).tiny)

@@ -10,6 +10,8 @@ from estimation.beats.table import Floats
 SPAN_S = 120.0  # over one whole cycle of creep and reset
 BLOCK_S = 20.0  # several breaths, so that a block's mean is free of them
 STEP_S = 5.0  # neighbouring beats share one span
+CLEAN_JITTER_S = 0.002  # such monitors also blur each beat's timing by more than this
+RESET_S = 0.015
 
 
 class Wander:
@@ -34,7 +36,13 @@ class Wander:
 
 
 def _mean_and_wander_s(time_s: Floats, arrival_s: Floats) -> tuple[float, float]:
-    """Wander is the scatter of the blocks' means about a straight line. Stray beats are first drawn in."""
+    """Wander is the scatter of the blocks' means about a straight line. Stray beats are first drawn in.
+
+    Timing that is sharp and never snaps back has none: its slow changes are the subject's own.
+    """
+    change_s = np.abs(np.diff(arrival_s))
+    if change_s.mean() < CLEAN_JITTER_S and change_s.max() < RESET_S:
+        return float(arrival_s.mean()), 0.0
     arrival_s = np.clip(arrival_s, *np.percentile(arrival_s, [5, 95]))
     residual_s = arrival_s - np.polyval(np.polyfit(time_s, arrival_s, 1), time_s)
     block = np.unique(time_s // BLOCK_S, return_inverse=True)[1]
