@@ -19,6 +19,7 @@ COMMANDS = {
     "shape": "describe the shape of a recording's pulse",
     "doppler": "give blood velocities from Doppler audio or a velocity trace",
     "artery": "follow an artery through a B-mode video",
+    "trend": "summarise a home or ambulatory monitor's readings",
 }
 
 

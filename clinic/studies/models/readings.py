@@ -130,6 +130,8 @@ class DeviceEstimate(Reading):
     dbp = _optional("DBP (mmHg)")
     pwv_low_m_s = _optional("lowest PWV (m/s)")
     pwv_high_m_s = _optional("highest PWV (m/s)")
+    heart_rate = _optional("heart rate (a minute)")
+    asleep = models.BooleanField(null=True, blank=True)  # where a diary or the monitor says
     arrival_s = _optional("arrival time (s)")
     transit_s = _optional("transit time (s)")
     calibration_sbp = _optional("calibration SBP")

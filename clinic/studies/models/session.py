@@ -17,8 +17,14 @@ class Session(models.Model):
         LEFT = "left"
         RIGHT = "right"
 
+    class Setting(models.TextChoices):
+        OFFICE = "office"
+        HOME = "home"
+        AMBULATORY = "ambulatory"
+
     subject = models.ForeignKey(Subject, models.PROTECT, related_name="sessions")
     started_at = models.DateTimeField("start", null=True, blank=True)  # an imported table may give no times
+    setting = models.CharField(max_length=10, choices=Setting, default=Setting.OFFICE)  # decides the thresholds
     posture = models.CharField(max_length=10, choices=Posture, blank=True)
     arm = models.CharField(max_length=5, choices=Arm, blank=True)
     phase = models.CharField("test phase", max_length=64, blank=True)
