@@ -59,6 +59,8 @@ INSTALLED_APPS = [
     "clinic.recordings",
     "clinic.stiffness",
     "clinic.batches",
+    "clinic.guided",
+    "clinic.overview",
     "clinic.trends",
     "clinic.reports",
     "clinic.demo",

@@ -1,5 +1,18 @@
 from django.urls import include, path
 
-APPS = ("accounts", "audit", "studies", "imports", "recordings", "bmode", "stiffness", "batches", "trends", "reports")
+APPS = (
+    "accounts",
+    "audit",
+    "studies",
+    "guided",
+    "overview",
+    "imports",
+    "recordings",
+    "batches",
+    "bmode",
+    "stiffness",
+    "trends",
+    "reports",
+)
 
 urlpatterns = [path("", include(f"clinic.{app}.urls")) for app in APPS]
