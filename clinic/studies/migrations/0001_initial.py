@@ -8,203 +8,553 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     initial = True
 
     dependencies = [
-        ('recordings', '0001_initial'),
+        ("recordings", "0001_initial"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
     operations = [
         migrations.CreateModel(
-            name='Session',
+            name="Session",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('started_at', models.DateTimeField(blank=True, null=True, verbose_name='start')),
-                ('setting', models.CharField(choices=[('office', 'Office'), ('home', 'Home'), ('ambulatory', 'Ambulatory')], default='office', max_length=10)),
-                ('posture', models.CharField(blank=True, choices=[('sitting', 'Sitting'), ('supine', 'Supine'), ('standing', 'Standing')], max_length=10)),
-                ('arm', models.CharField(blank=True, choices=[('left', 'Left'), ('right', 'Right')], max_length=5)),
-                ('phase', models.CharField(blank=True, max_length=64, verbose_name='test phase')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("started_at", models.DateTimeField(blank=True, null=True, verbose_name="start")),
+                (
+                    "setting",
+                    models.CharField(
+                        choices=[("office", "Office"), ("home", "Home"), ("ambulatory", "Ambulatory")],
+                        default="office",
+                        max_length=10,
+                    ),
+                ),
+                (
+                    "posture",
+                    models.CharField(
+                        blank=True,
+                        choices=[("sitting", "Sitting"), ("supine", "Supine"), ("standing", "Standing")],
+                        max_length=10,
+                    ),
+                ),
+                ("arm", models.CharField(blank=True, choices=[("left", "Left"), ("right", "Right")], max_length=5)),
+                ("phase", models.CharField(blank=True, max_length=64, verbose_name="test phase")),
             ],
             options={
-                'ordering': [models.OrderBy(models.F('started_at'), nulls_first=True), 'id'],
+                "ordering": [models.OrderBy(models.F("started_at"), nulls_first=True), "id"],
             },
         ),
         migrations.CreateModel(
-            name='CuffReference',
+            name="CuffReference",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('taken_at', models.DateTimeField(blank=True, null=True, verbose_name='time')),
-                ('map', models.FloatField(blank=True, null=True, verbose_name='MAP (mmHg)')),
-                ('pwv_m_s', models.FloatField(blank=True, null=True, verbose_name='PWV (m/s)')),
-                ('position', models.FloatField(blank=True, null=True)),
-                ('void_reason', models.TextField(blank=True)),
-                ('step', models.CharField(blank=True, max_length=4, validators=[django.core.validators.RegexValidator('^R\\d+$', 'Use R0, R1, R2 …')])),
-                ('use', models.CharField(choices=[('validation', 'Validation'), ('calibration', 'Calibration')], default='validation', max_length=12)),
-                ('obs1_sbp', models.FloatField(blank=True, null=True, verbose_name='observer 1 SBP')),
-                ('obs1_dbp', models.FloatField(blank=True, null=True, verbose_name='observer 1 DBP')),
-                ('obs2_sbp', models.FloatField(blank=True, null=True, verbose_name='observer 2 SBP')),
-                ('obs2_dbp', models.FloatField(blank=True, null=True, verbose_name='observer 2 DBP')),
-                ('analysis', models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.PROTECT, to='recordings.analysis')),
-                ('session', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, to='studies.session')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("taken_at", models.DateTimeField(blank=True, null=True, verbose_name="time")),
+                ("map", models.FloatField(blank=True, null=True, verbose_name="MAP (mmHg)")),
+                ("pwv_m_s", models.FloatField(blank=True, null=True, verbose_name="PWV (m/s)")),
+                ("position", models.FloatField(blank=True, null=True)),
+                ("void_reason", models.TextField(blank=True)),
+                (
+                    "step",
+                    models.CharField(
+                        blank=True,
+                        max_length=4,
+                        validators=[django.core.validators.RegexValidator("^R\\d+$", "Use R0, R1, R2 …")],
+                    ),
+                ),
+                (
+                    "use",
+                    models.CharField(
+                        choices=[("validation", "Validation"), ("calibration", "Calibration")],
+                        default="validation",
+                        max_length=12,
+                    ),
+                ),
+                ("obs1_sbp", models.FloatField(blank=True, null=True, verbose_name="observer 1 SBP")),
+                ("obs1_dbp", models.FloatField(blank=True, null=True, verbose_name="observer 1 DBP")),
+                ("obs2_sbp", models.FloatField(blank=True, null=True, verbose_name="observer 2 SBP")),
+                ("obs2_dbp", models.FloatField(blank=True, null=True, verbose_name="observer 2 DBP")),
+                (
+                    "analysis",
+                    models.ForeignKey(
+                        blank=True, null=True, on_delete=django.db.models.deletion.PROTECT, to="recordings.analysis"
+                    ),
+                ),
+                ("session", models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, to="studies.session")),
             ],
             options={
-                'verbose_name': 'reference',
-                'ordering': [models.OrderBy(models.F('taken_at'), nulls_first=True), 'id'],
-                'default_related_name': 'references',
+                "verbose_name": "reference",
+                "ordering": [models.OrderBy(models.F("taken_at"), nulls_first=True), "id"],
+                "default_related_name": "references",
             },
         ),
         migrations.CreateModel(
-            name='Study',
+            name="Study",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('name', models.CharField(max_length=200)),
-                ('sponsor', models.CharField(blank=True, help_text='The organisation named on reports.', max_length=200)),
-                ('protocol', models.CharField(choices=clinic.studies.models.study.protocol_choices, default='aami-bhs', max_length=20)),
-                ('reference_method', models.CharField(choices=[('two_observers', 'Two observers'), ('one_cuff', 'One cuff'), ('arterial_line', 'Arterial line'), ('finger_cuff', 'Continuous finger cuff')], default='two_observers', max_length=20)),
-                ('time_zone', models.CharField(choices=clinic.studies.models.study.zone_choices, default='UTC', help_text='Times are typed and shown in this zone.', max_length=60)),
-                ('pairing_window_s', models.PositiveIntegerField(default=120, help_text='The longest time between a device reading and the reference that it is scored against.', validators=[django.core.validators.MinValueValidator(1), django.core.validators.MaxValueValidator(3600)], verbose_name='pairing window (s)')),
-                ('calibration_valid_h', models.FloatField(default=2, help_text='An estimate from an older calibration is flagged.', validators=[django.core.validators.MinValueValidator(0.01)], verbose_name='calibration lasts (h)')),
-                ('population', models.CharField(choices=[('general', 'General'), ('special', 'Special population'), ('pregnancy', 'Pregnancy')], default='general', max_length=10)),
-                ('general_study', models.CharField(blank=True, help_text='A special population or pregnancy study must follow one. Cite it here.', max_length=300, verbose_name='passed general study')),
-                ('cuff_edition', models.CharField(choices=[('2018', '2018 text'), ('2020', 'Amendment 1:2020')], default='2018', max_length=4, verbose_name='edition of the cuff rules')),
-                ('reference_equipment', models.TextField(blank=True, max_length=1000)),
-                ('funding', models.TextField(blank=True, max_length=1000)),
-                ('deviations', models.TextField(blank=True, help_text='Any that the readings cannot show.', max_length=5000, verbose_name='deviations from the protocol')),
-                ('recruiting', models.BooleanField(default=True, help_text='Until this is cleared, results and reports are marked interim.', verbose_name='still recruiting')),
-                ('simulated', models.BooleanField(default=False, help_text='Every page and report then says so.', verbose_name='the data are simulated')),
-                ('locked', models.BooleanField(default=False)),
-                ('created_by', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL)),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("name", models.CharField(max_length=200)),
+                (
+                    "sponsor",
+                    models.CharField(blank=True, help_text="The organisation named on reports.", max_length=200),
+                ),
+                (
+                    "protocol",
+                    models.CharField(
+                        choices=clinic.studies.models.study.protocol_choices, default="aami-bhs", max_length=20
+                    ),
+                ),
+                (
+                    "reference_method",
+                    models.CharField(
+                        choices=[
+                            ("two_observers", "Two observers"),
+                            ("one_cuff", "One cuff"),
+                            ("arterial_line", "Arterial line"),
+                            ("finger_cuff", "Continuous finger cuff"),
+                        ],
+                        default="two_observers",
+                        max_length=20,
+                    ),
+                ),
+                (
+                    "time_zone",
+                    models.CharField(
+                        choices=clinic.studies.models.study.zone_choices,
+                        default="UTC",
+                        help_text="Times are typed and shown in this zone.",
+                        max_length=60,
+                    ),
+                ),
+                (
+                    "pairing_window_s",
+                    models.PositiveIntegerField(
+                        default=120,
+                        help_text="The longest time between a device reading and the reference that it is scored against.",
+                        validators=[
+                            django.core.validators.MinValueValidator(1),
+                            django.core.validators.MaxValueValidator(3600),
+                        ],
+                        verbose_name="pairing window (s)",
+                    ),
+                ),
+                (
+                    "calibration_valid_h",
+                    models.FloatField(
+                        default=2,
+                        help_text="An estimate from an older calibration is flagged.",
+                        validators=[django.core.validators.MinValueValidator(0.01)],
+                        verbose_name="calibration lasts (h)",
+                    ),
+                ),
+                (
+                    "population",
+                    models.CharField(
+                        choices=[("general", "General"), ("special", "Special population"), ("pregnancy", "Pregnancy")],
+                        default="general",
+                        max_length=10,
+                    ),
+                ),
+                (
+                    "general_study",
+                    models.CharField(
+                        blank=True,
+                        help_text="A special population or pregnancy study must follow one. Cite it here.",
+                        max_length=300,
+                        verbose_name="passed general study",
+                    ),
+                ),
+                (
+                    "cuff_edition",
+                    models.CharField(
+                        choices=[("2018", "2018 text"), ("2020", "Amendment 1:2020")],
+                        default="2018",
+                        max_length=4,
+                        verbose_name="edition of the cuff rules",
+                    ),
+                ),
+                ("reference_equipment", models.TextField(blank=True, max_length=1000)),
+                ("funding", models.TextField(blank=True, max_length=1000)),
+                (
+                    "deviations",
+                    models.TextField(
+                        blank=True,
+                        help_text="Any that the readings cannot show.",
+                        max_length=5000,
+                        verbose_name="deviations from the protocol",
+                    ),
+                ),
+                (
+                    "recruiting",
+                    models.BooleanField(
+                        default=True,
+                        help_text="Until this is cleared, results and reports are marked interim.",
+                        verbose_name="still recruiting",
+                    ),
+                ),
+                (
+                    "simulated",
+                    models.BooleanField(
+                        default=False,
+                        help_text="Every page and report then says so.",
+                        verbose_name="the data are simulated",
+                    ),
+                ),
+                ("locked", models.BooleanField(default=False)),
+                (
+                    "created_by",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to=settings.AUTH_USER_MODEL
+                    ),
+                ),
             ],
             options={
-                'verbose_name_plural': 'studies',
-                'ordering': ['name', 'id'],
+                "verbose_name_plural": "studies",
+                "ordering": ["name", "id"],
             },
         ),
         migrations.CreateModel(
-            name='Membership',
+            name="Membership",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('role', models.CharField(choices=[('coordinator', 'Coordinator'), ('clinician', 'Clinician'), ('sponsor', 'Sponsor')], max_length=20)),
-                ('user', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='memberships', to=settings.AUTH_USER_MODEL)),
-                ('study', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='memberships', to='studies.study')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "role",
+                    models.CharField(
+                        choices=[("coordinator", "Coordinator"), ("clinician", "Clinician"), ("sponsor", "Sponsor")],
+                        max_length=20,
+                    ),
+                ),
+                (
+                    "user",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="memberships",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "study",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="memberships", to="studies.study"
+                    ),
+                ),
             ],
         ),
         migrations.CreateModel(
-            name='Device',
+            name="Device",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('name', models.CharField(max_length=200)),
-                ('description', models.CharField(blank=True, help_text='Maker, model and firmware, as the report should give them.', max_length=500)),
-                ('cuffless', models.BooleanField(default=False, help_text='Its readings are then marked as estimates.', verbose_name='the device is cuffless')),
-                ('cuffs', models.JSONField(blank=True, default=list)),
-                ('change_interval_s', models.FloatField(blank=True, help_text='The time within which the maker says that a change in pressure is followed.', null=True, validators=[django.core.validators.MinValueValidator(1), django.core.validators.MaxValueValidator(86400)], verbose_name='change interval (s)')),
-                ('stability_period_h', models.FloatField(blank=True, help_text='Accuracy is judged in each period of this length since initialisation.', null=True, validators=[django.core.validators.MinValueValidator(0.01), django.core.validators.MaxValueValidator(100000)], verbose_name='stability period (h)')),
-                ('method', models.CharField(blank=True, max_length=40)),
-                ('settings', models.JSONField(blank=True, default=dict)),
-                ('study', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='devices', to='studies.study')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("name", models.CharField(max_length=200)),
+                (
+                    "description",
+                    models.CharField(
+                        blank=True,
+                        help_text="Maker, model and firmware, as the report should give them.",
+                        max_length=500,
+                    ),
+                ),
+                (
+                    "cuffless",
+                    models.BooleanField(
+                        default=False,
+                        help_text="Its readings are then marked as estimates.",
+                        verbose_name="the device is cuffless",
+                    ),
+                ),
+                ("cuffs", models.JSONField(blank=True, default=list)),
+                (
+                    "change_interval_s",
+                    models.FloatField(
+                        blank=True,
+                        help_text="The time within which the maker says that a change in pressure is followed.",
+                        null=True,
+                        validators=[
+                            django.core.validators.MinValueValidator(1),
+                            django.core.validators.MaxValueValidator(86400),
+                        ],
+                        verbose_name="change interval (s)",
+                    ),
+                ),
+                (
+                    "stability_period_h",
+                    models.FloatField(
+                        blank=True,
+                        help_text="Accuracy is judged in each period of this length since initialisation.",
+                        null=True,
+                        validators=[
+                            django.core.validators.MinValueValidator(0.01),
+                            django.core.validators.MaxValueValidator(100000),
+                        ],
+                        verbose_name="stability period (h)",
+                    ),
+                ),
+                ("method", models.CharField(blank=True, max_length=40)),
+                ("settings", models.JSONField(blank=True, default=dict)),
+                (
+                    "study",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="devices", to="studies.study"
+                    ),
+                ),
             ],
             options={
-                'ordering': ['id'],
+                "ordering": ["id"],
             },
         ),
         migrations.CreateModel(
-            name='Subject',
+            name="Subject",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('code', models.CharField(help_text="The subject's code in this study. Never a name.", max_length=64)),
-                ('sex', models.CharField(blank=True, choices=[('F', 'Female'), ('M', 'Male')], max_length=1)),
-                ('age', models.FloatField(blank=True, null=True, validators=[django.core.validators.MinValueValidator(0), django.core.validators.MaxValueValidator(125)], verbose_name='age (years)')),
-                ('height_cm', models.FloatField(blank=True, null=True, validators=[django.core.validators.MinValueValidator(30), django.core.validators.MaxValueValidator(260)], verbose_name='height (cm)')),
-                ('weight_kg', models.FloatField(blank=True, null=True, validators=[django.core.validators.MinValueValidator(0.3), django.core.validators.MaxValueValidator(500)], verbose_name='weight (kg)')),
-                ('arm_cm', models.FloatField(blank=True, null=True, validators=[django.core.validators.MinValueValidator(3), django.core.validators.MaxValueValidator(80)], verbose_name='arm circumference (cm)')),
-                ('cuff', models.CharField(blank=True, help_text="The device's cuff used on this arm.", max_length=64)),
-                ('path_length_cm', models.FloatField(blank=True, help_text='From the jugular notch to the pulse sensor. PWV needs it.', null=True, validators=[django.core.validators.MinValueValidator(5), django.core.validators.MaxValueValidator(250)], verbose_name='path length (cm)')),
-                ('conditions', models.JSONField(blank=True, default=list)),
-                ('group', models.CharField(blank=True, choices=[('normotensive', 'Normotensive'), ('hypertensive', 'Hypertensive'), ('pre-eclamptic', 'Pre-eclamptic')], max_length=15, verbose_name='pregnancy group')),
-                ('consented_on', models.DateField(blank=True, null=True, verbose_name='consent date')),
-                ('status', models.CharField(choices=[('enrolled', 'Enrolled'), ('withdrawn', 'Withdrawn'), ('excluded', 'Excluded')], default='enrolled', max_length=10)),
-                ('status_reason', models.TextField(blank=True)),
-                ('study', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='subjects', to='studies.study')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("code", models.CharField(help_text="The subject's code in this study. Never a name.", max_length=64)),
+                ("sex", models.CharField(blank=True, choices=[("F", "Female"), ("M", "Male")], max_length=1)),
+                (
+                    "age",
+                    models.FloatField(
+                        blank=True,
+                        null=True,
+                        validators=[
+                            django.core.validators.MinValueValidator(0),
+                            django.core.validators.MaxValueValidator(125),
+                        ],
+                        verbose_name="age (years)",
+                    ),
+                ),
+                (
+                    "height_cm",
+                    models.FloatField(
+                        blank=True,
+                        null=True,
+                        validators=[
+                            django.core.validators.MinValueValidator(30),
+                            django.core.validators.MaxValueValidator(260),
+                        ],
+                        verbose_name="height (cm)",
+                    ),
+                ),
+                (
+                    "weight_kg",
+                    models.FloatField(
+                        blank=True,
+                        null=True,
+                        validators=[
+                            django.core.validators.MinValueValidator(0.3),
+                            django.core.validators.MaxValueValidator(500),
+                        ],
+                        verbose_name="weight (kg)",
+                    ),
+                ),
+                (
+                    "arm_cm",
+                    models.FloatField(
+                        blank=True,
+                        null=True,
+                        validators=[
+                            django.core.validators.MinValueValidator(3),
+                            django.core.validators.MaxValueValidator(80),
+                        ],
+                        verbose_name="arm circumference (cm)",
+                    ),
+                ),
+                ("cuff", models.CharField(blank=True, help_text="The device's cuff used on this arm.", max_length=64)),
+                (
+                    "path_length_cm",
+                    models.FloatField(
+                        blank=True,
+                        help_text="From the jugular notch to the pulse sensor. PWV needs it.",
+                        null=True,
+                        validators=[
+                            django.core.validators.MinValueValidator(5),
+                            django.core.validators.MaxValueValidator(250),
+                        ],
+                        verbose_name="path length (cm)",
+                    ),
+                ),
+                ("conditions", models.JSONField(blank=True, default=list)),
+                (
+                    "group",
+                    models.CharField(
+                        blank=True,
+                        choices=[
+                            ("normotensive", "Normotensive"),
+                            ("hypertensive", "Hypertensive"),
+                            ("pre-eclamptic", "Pre-eclamptic"),
+                        ],
+                        max_length=15,
+                        verbose_name="pregnancy group",
+                    ),
+                ),
+                ("consented_on", models.DateField(blank=True, null=True, verbose_name="consent date")),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[("enrolled", "Enrolled"), ("withdrawn", "Withdrawn"), ("excluded", "Excluded")],
+                        default="enrolled",
+                        max_length=10,
+                    ),
+                ),
+                ("status_reason", models.TextField(blank=True)),
+                (
+                    "study",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="subjects", to="studies.study"
+                    ),
+                ),
             ],
             options={
-                'ordering': ['code'],
+                "ordering": ["code"],
             },
         ),
         migrations.AddField(
-            model_name='session',
-            name='subject',
-            field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='sessions', to='studies.subject'),
+            model_name="session",
+            name="subject",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT, related_name="sessions", to="studies.subject"
+            ),
         ),
         migrations.CreateModel(
-            name='DeviceEstimate',
+            name="DeviceEstimate",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('taken_at', models.DateTimeField(blank=True, null=True, verbose_name='time')),
-                ('map', models.FloatField(blank=True, null=True, verbose_name='MAP (mmHg)')),
-                ('pwv_m_s', models.FloatField(blank=True, null=True, verbose_name='PWV (m/s)')),
-                ('position', models.FloatField(blank=True, null=True)),
-                ('void_reason', models.TextField(blank=True)),
-                ('step', models.CharField(blank=True, max_length=4, validators=[django.core.validators.RegexValidator('^T\\d+$', 'Use T0, T1, T2 …')])),
-                ('sbp', models.FloatField(blank=True, null=True, verbose_name='SBP (mmHg)')),
-                ('dbp', models.FloatField(blank=True, null=True, verbose_name='DBP (mmHg)')),
-                ('pwv_low_m_s', models.FloatField(blank=True, null=True, verbose_name='lowest PWV (m/s)')),
-                ('pwv_high_m_s', models.FloatField(blank=True, null=True, verbose_name='highest PWV (m/s)')),
-                ('heart_rate', models.FloatField(blank=True, null=True, verbose_name='heart rate (a minute)')),
-                ('asleep', models.BooleanField(blank=True, null=True)),
-                ('arrival_s', models.FloatField(blank=True, null=True, verbose_name='arrival time (s)')),
-                ('transit_s', models.FloatField(blank=True, null=True, verbose_name='transit time (s)')),
-                ('calibration_sbp', models.FloatField(blank=True, null=True, verbose_name='calibration SBP')),
-                ('calibration_dbp', models.FloatField(blank=True, null=True, verbose_name='calibration DBP')),
-                ('calibration_age_s', models.FloatField(blank=True, null=True, verbose_name='calibration age (s)')),
-                ('withheld_reason', models.TextField(blank=True, verbose_name='why there is no reading')),
-                ('analysis', models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.PROTECT, to='recordings.analysis')),
-                ('device', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, to='studies.device')),
-                ('reference', models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.PROTECT, to='studies.cuffreference')),
-                ('session', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, to='studies.session')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("taken_at", models.DateTimeField(blank=True, null=True, verbose_name="time")),
+                ("map", models.FloatField(blank=True, null=True, verbose_name="MAP (mmHg)")),
+                ("pwv_m_s", models.FloatField(blank=True, null=True, verbose_name="PWV (m/s)")),
+                ("position", models.FloatField(blank=True, null=True)),
+                ("void_reason", models.TextField(blank=True)),
+                (
+                    "step",
+                    models.CharField(
+                        blank=True,
+                        max_length=4,
+                        validators=[django.core.validators.RegexValidator("^T\\d+$", "Use T0, T1, T2 …")],
+                    ),
+                ),
+                ("sbp", models.FloatField(blank=True, null=True, verbose_name="SBP (mmHg)")),
+                ("dbp", models.FloatField(blank=True, null=True, verbose_name="DBP (mmHg)")),
+                ("pwv_low_m_s", models.FloatField(blank=True, null=True, verbose_name="lowest PWV (m/s)")),
+                ("pwv_high_m_s", models.FloatField(blank=True, null=True, verbose_name="highest PWV (m/s)")),
+                ("heart_rate", models.FloatField(blank=True, null=True, verbose_name="heart rate (a minute)")),
+                ("asleep", models.BooleanField(blank=True, null=True)),
+                ("arrival_s", models.FloatField(blank=True, null=True, verbose_name="arrival time (s)")),
+                ("transit_s", models.FloatField(blank=True, null=True, verbose_name="transit time (s)")),
+                ("calibration_sbp", models.FloatField(blank=True, null=True, verbose_name="calibration SBP")),
+                ("calibration_dbp", models.FloatField(blank=True, null=True, verbose_name="calibration DBP")),
+                ("calibration_age_s", models.FloatField(blank=True, null=True, verbose_name="calibration age (s)")),
+                ("withheld_reason", models.TextField(blank=True, verbose_name="why there is no reading")),
+                (
+                    "analysis",
+                    models.ForeignKey(
+                        blank=True, null=True, on_delete=django.db.models.deletion.PROTECT, to="recordings.analysis"
+                    ),
+                ),
+                ("device", models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, to="studies.device")),
+                (
+                    "reference",
+                    models.ForeignKey(
+                        blank=True, null=True, on_delete=django.db.models.deletion.PROTECT, to="studies.cuffreference"
+                    ),
+                ),
+                ("session", models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, to="studies.session")),
             ],
             options={
-                'verbose_name': 'device reading',
-                'ordering': [models.OrderBy(models.F('taken_at'), nulls_first=True), 'id'],
-                'default_related_name': 'estimates',
-                'constraints': [models.CheckConstraint(condition=models.Q(models.Q(('sbp__isnull', False), ('withheld_reason', '')), models.Q(('dbp__isnull', False), ('withheld_reason', '')), models.Q(('map__isnull', False), ('withheld_reason', '')), models.Q(('pwv_m_s__isnull', False), ('withheld_reason', '')), models.Q(models.Q(('withheld_reason', ''), _negated=True), ('dbp', None), ('map', None), ('pwv_m_s', None), ('sbp', None)), _connector='OR'), name='estimate_has_a_value_or_a_reason', violation_error_message='Give either the reading or the reason why the device gave none.')],
+                "verbose_name": "device reading",
+                "ordering": [models.OrderBy(models.F("taken_at"), nulls_first=True), "id"],
+                "default_related_name": "estimates",
+                "constraints": [
+                    models.CheckConstraint(
+                        condition=models.Q(
+                            models.Q(("sbp__isnull", False), ("withheld_reason", "")),
+                            models.Q(("dbp__isnull", False), ("withheld_reason", "")),
+                            models.Q(("map__isnull", False), ("withheld_reason", "")),
+                            models.Q(("pwv_m_s__isnull", False), ("withheld_reason", "")),
+                            models.Q(
+                                models.Q(("withheld_reason", ""), _negated=True),
+                                ("dbp", None),
+                                ("map", None),
+                                ("pwv_m_s", None),
+                                ("sbp", None),
+                            ),
+                            _connector="OR",
+                        ),
+                        name="estimate_has_a_value_or_a_reason",
+                        violation_error_message="Give either the reading or the reason why the device gave none.",
+                    )
+                ],
             },
         ),
         migrations.AddConstraint(
-            model_name='cuffreference',
-            constraint=models.CheckConstraint(condition=models.Q(('use__in', ['validation', 'calibration'])), name='reference_has_one_use'),
+            model_name="cuffreference",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("use__in", ["validation", "calibration"])), name="reference_has_one_use"
+            ),
         ),
         migrations.AddConstraint(
-            model_name='cuffreference',
-            constraint=models.CheckConstraint(condition=models.Q(('obs1_sbp__isnull', True), ('obs1_dbp__isnull', True), ('obs1_sbp__gt', models.F('obs1_dbp')), _connector='OR'), name='first_observer_sbp_above_dbp', violation_error_message='SBP must be above DBP.'),
+            model_name="cuffreference",
+            constraint=models.CheckConstraint(
+                condition=models.Q(
+                    ("obs1_sbp__isnull", True),
+                    ("obs1_dbp__isnull", True),
+                    ("obs1_sbp__gt", models.F("obs1_dbp")),
+                    _connector="OR",
+                ),
+                name="first_observer_sbp_above_dbp",
+                violation_error_message="SBP must be above DBP.",
+            ),
         ),
         migrations.AddConstraint(
-            model_name='cuffreference',
-            constraint=models.CheckConstraint(condition=models.Q(('obs2_sbp__isnull', True), ('obs2_dbp__isnull', True), ('obs2_sbp__gt', models.F('obs2_dbp')), _connector='OR'), name='second_observer_sbp_above_dbp', violation_error_message='SBP must be above DBP.'),
+            model_name="cuffreference",
+            constraint=models.CheckConstraint(
+                condition=models.Q(
+                    ("obs2_sbp__isnull", True),
+                    ("obs2_dbp__isnull", True),
+                    ("obs2_sbp__gt", models.F("obs2_dbp")),
+                    _connector="OR",
+                ),
+                name="second_observer_sbp_above_dbp",
+                violation_error_message="SBP must be above DBP.",
+            ),
         ),
         migrations.AddConstraint(
-            model_name='membership',
-            constraint=models.UniqueConstraint(fields=('study', 'user', 'role'), name='one_membership_a_role', violation_error_message='This person already has that role.'),
+            model_name="membership",
+            constraint=models.UniqueConstraint(
+                fields=("study", "user", "role"),
+                name="one_membership_a_role",
+                violation_error_message="This person already has that role.",
+            ),
         ),
         migrations.AddConstraint(
-            model_name='membership',
-            constraint=models.CheckConstraint(condition=models.Q(('role__in', ['coordinator', 'clinician', 'sponsor'])), name='membership_role_known'),
+            model_name="membership",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("role__in", ["coordinator", "clinician", "sponsor"])), name="membership_role_known"
+            ),
         ),
         migrations.AddConstraint(
-            model_name='device',
-            constraint=models.UniqueConstraint(fields=('study', 'name'), name='device_name_unique_in_study', violation_error_message='This study already has a device of that name.'),
+            model_name="device",
+            constraint=models.UniqueConstraint(
+                fields=("study", "name"),
+                name="device_name_unique_in_study",
+                violation_error_message="This study already has a device of that name.",
+            ),
         ),
         migrations.AddConstraint(
-            model_name='device',
-            constraint=models.CheckConstraint(condition=models.Q(('method', ''), ('cuffless', True), _connector='OR'), name='method_is_cuffless'),
+            model_name="device",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("method", ""), ("cuffless", True), _connector="OR"), name="method_is_cuffless"
+            ),
         ),
         migrations.AddConstraint(
-            model_name='subject',
-            constraint=models.UniqueConstraint(fields=('study', 'code'), name='subject_code_unique_in_study', violation_error_message='This study already has a subject with that code.'),
+            model_name="subject",
+            constraint=models.UniqueConstraint(
+                fields=("study", "code"),
+                name="subject_code_unique_in_study",
+                violation_error_message="This study already has a subject with that code.",
+            ),
         ),
         migrations.AddConstraint(
-            model_name='subject',
-            constraint=models.CheckConstraint(condition=models.Q(('status', 'enrolled'), models.Q(('status_reason', ''), _negated=True), _connector='OR'), name='subject_leaves_with_a_reason', violation_error_message='A withdrawal or an exclusion needs its reason.'),
+            model_name="subject",
+            constraint=models.CheckConstraint(
+                condition=models.Q(
+                    ("status", "enrolled"), models.Q(("status_reason", ""), _negated=True), _connector="OR"
+                ),
+                name="subject_leaves_with_a_reason",
+                violation_error_message="A withdrawal or an exclusion needs its reason.",
+            ),
         ),
     ]

@@ -3,6 +3,7 @@ from clinic.studies.models.readings import CuffReference, DeviceEstimate, Use
 from clinic.studies.models.session import Session
 from clinic.studies.models.study import Membership, Population, ReferenceMethod, Role, Study
 from clinic.studies.models.subject import Condition, Subject
+from clinic.studies.models.submission import Submission
 
 __all__ = [
     "Condition",
@@ -16,5 +17,6 @@ __all__ = [
     "Session",
     "Study",
     "Subject",
+    "Submission",
     "Use",
 ]
