@@ -1,6 +1,7 @@
 """What every form page shares: its look, and the path from a valid form to an action."""
 
 from collections.abc import Callable, Iterable
+from copy import copy
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
@@ -11,6 +12,9 @@ from django.core.exceptions import ValidationError
 from django.forms.renderers import TemplatesSetting
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+
+from clinic.studies.submissions import once
+from clinic.studies.versions import Overtaken
 
 
 class Renderer(TemplatesSetting):
@@ -79,22 +83,39 @@ def bind(form_class: type[forms.BaseForm], request: HttpRequest, **options: Any)
 
 def show_refusal(form: forms.BaseForm, refusal: ValidationError) -> None:
     """Put an action's refusal beside its field where the form has that field, else above the form."""
+    if isinstance(refusal, Overtaken):
+        _catch_up(form, refusal)
     by_field = refusal.message_dict if hasattr(refusal, "error_dict") else {"": refusal.messages}
     for name, reasons in by_field.items():
         form.add_error(name if name in form.fields else None, ValidationError(reasons))
+
+
+def _catch_up(form: forms.BaseForm, overtaken: Overtaken) -> None:
+    """Keep what was typed. A field left alone takes the other person's value, or saving again would undo theirs."""
+    data: Any = copy(form.data)
+    data["version"] = overtaken.version
+    for name, seen in overtaken.seen.items():
+        if (field := form.fields.get(name)) and field.to_python(seen) == form.cleaned_data[name]:
+            value = field.prepare_value(getattr(overtaken.record, name))
+            data.setlist(name, value if isinstance(value, list) else [value])
+    form.data = data
 
 
 def form_page(
     request: HttpRequest, form: forms.BaseForm, page: Page, act: Callable[..., Any], **context: Any
 ) -> HttpResponse:
     """Call `act` with a valid form's values, then go to the address or record that it returns, or back."""
-    if form.is_valid():
-        try:
-            destination = act(**form.cleaned_data)
-        except ValidationError as refusal:
-            show_refusal(form, refusal)
-        else:
-            if page.done:
-                messages.success(request, page.done)
-            return redirect(destination or page.back)
-    return render(request, page.template, {"form": form, "page": page, "section": page.section, **context})
+
+    def answer() -> HttpResponse:
+        if form.is_valid():
+            try:
+                destination = act(**form.cleaned_data)
+            except ValidationError as refusal:
+                show_refusal(form, refusal)
+            else:
+                if page.done:
+                    messages.success(request, page.done)
+                return redirect(destination or page.back)
+        return render(request, page.template, {"form": form, "page": page, "section": page.section, **context})
+
+    return once(request, page.back, answer)

@@ -35,3 +35,14 @@ for (const failure of ["htmx:responseError", "htmx:sendError"]) {
     detail.elt.ariaBusy = null;
   });
 }
+
+// A mercury column is marked in steps of 2 mmHg. Other instruments are not, so this never stops a form.
+document.addEventListener("input", ({ target }) => {
+  if (!target.matches("[data-even]")) return;
+  const field = target.closest(".field");
+  field.querySelector(".odd")?.remove();
+  if (target.value < 30 || target.value % 2 !== 1) return;
+  const hint = Object.assign(document.createElement("div"), { className: "help odd", role: "status" });
+  hint.textContent = "Odd: mercury reads in 2s.";
+  field.append(hint);
+});

@@ -1,5 +1,5 @@
 from collections.abc import Mapping
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -10,6 +10,7 @@ from clinic.accounts.models import User
 from clinic.studies.access import writing
 from clinic.studies.actions.records import add, change
 from clinic.studies.models import CuffReference, Device, DeviceEstimate, Session
+from clinic.studies.versions import require_version
 
 EARLIEST, LATEST = timedelta(days=1), timedelta(days=7)  # before and after a session's start
 
@@ -20,9 +21,12 @@ def add_reference(*, session: Session, by: User, **values: Any) -> CuffReference
         return add(CuffReference(session=session, **values), by=by)
 
 
-def correct_reference(*, reference: CuffReference, reason: str, by: User, **values: Any) -> CuffReference:
+def correct_reference(
+    *, reference: CuffReference, reason: str, by: User, version: int | None = None, **values: Any
+) -> CuffReference:
     with writing(reference.study, by):
         _refuse_if_void(reference)
+        require_version(reference, version)
         if reference.analysis_id and set(values) != {"use"}:
             raise ValidationError("This reference was read from a recording. Only its use can be changed.")
         if values.get("taken_at") != reference.taken_at:
@@ -30,9 +34,10 @@ def correct_reference(*, reference: CuffReference, reason: str, by: User, **valu
         return change(reference, values, reason=reason, by=by)
 
 
-def void_reference(*, reference: CuffReference, reason: str, by: User) -> CuffReference:
+def void_reference(*, reference: CuffReference, reason: str, by: User, version: int | None = None) -> CuffReference:
     with writing(reference.study, by):
         _refuse_if_void(reference)
+        require_version(reference, version)
         return change(reference, {"void_reason": reason}, reason=reason, by=by, verb="voided")
 
 
@@ -44,29 +49,39 @@ def add_device_reading(*, session: Session, device: Device, by: User, **values: 
         return add(DeviceEstimate(session=session, device=device, **values), by=by)
 
 
-def correct_device_reading(*, reading: DeviceEstimate, reason: str, by: User, **values: Any) -> DeviceEstimate:
+def correct_device_reading(
+    *, reading: DeviceEstimate, reason: str, by: User, version: int | None = None, **values: Any
+) -> DeviceEstimate:
     with writing(reading.study, by):
         _refuse_if_void(reading)
+        require_version(reading, version)
         _refuse_if_computed(reading)
         if values.get("taken_at") != reading.taken_at:
             _check_time(reading.session.estimates.filter(device=reading.device), reading.session, values)
         return change(reading, values, reason=reason, by=by)
 
 
-def void_device_reading(*, reading: DeviceEstimate, reason: str, by: User) -> DeviceEstimate:
+def void_device_reading(
+    *, reading: DeviceEstimate, reason: str, by: User, version: int | None = None
+) -> DeviceEstimate:
     with writing(reading.study, by):
         _refuse_if_void(reading)
+        require_version(reading, version)
         _refuse_if_computed(reading)
         return change(reading, {"void_reason": reason}, reason=reason, by=by, verb="voided")
+
+
+def check_day(session: Session, taken_at: datetime) -> None:
+    if session.started_at and not -EARLIEST <= taken_at - session.started_at <= LATEST:
+        day = timezone.localtime(session.started_at, session.study.zone)
+        raise ValidationError({"taken_at": f"The session began on {day:%d %B %Y}. Check the date, or open a new one."})
 
 
 def _check_time(others: QuerySet, session: Session, values: Mapping[str, Any]) -> None:
     """A slip in the date would never pair, and a reading entered twice would be scored twice."""
     if (taken_at := values.get("taken_at")) is None:
         return
-    if session.started_at and not -EARLIEST <= taken_at - session.started_at <= LATEST:
-        day = timezone.localtime(session.started_at, session.study.zone)
-        raise ValidationError({"taken_at": f"The session began on {day:%d %B %Y}. Check the date, or open a new one."})
+    check_day(session, taken_at)
     if others.filter(taken_at=taken_at, step=values.get("step", ""), void_reason="", analysis=None).exists():
         raise ValidationError({"taken_at": "The session already has such a reading at this very second."})
 

@@ -6,6 +6,7 @@ from clinic.accounts.models import User
 from clinic.studies.access import writing
 from clinic.studies.actions.records import add, change
 from clinic.studies.models import Session, Study, Subject
+from clinic.studies.versions import require_version
 
 
 def enrol_subject(*, study: Study, by: User, **values: Any) -> Subject:
@@ -13,8 +14,9 @@ def enrol_subject(*, study: Study, by: User, **values: Any) -> Subject:
         return add(Subject(study=study, **values), by=by)
 
 
-def correct_subject(*, subject: Subject, reason: str, by: User, **values: Any) -> Subject:
+def correct_subject(*, subject: Subject, reason: str, by: User, version: int | None = None, **values: Any) -> Subject:
     with writing(subject.study, by):
+        require_version(subject, version)
         return change(subject, values, reason=reason, by=by)
 
 
@@ -34,6 +36,7 @@ def open_session(*, subject: Subject, by: User, **values: Any) -> Session:
         return add(Session(subject=subject, **values), by=by)
 
 
-def correct_session(*, session: Session, reason: str, by: User, **values: Any) -> Session:
+def correct_session(*, session: Session, reason: str, by: User, version: int | None = None, **values: Any) -> Session:
     with writing(session.study, by):
+        require_version(session, version)
         return change(session, values, reason=reason, by=by)

@@ -1,14 +1,25 @@
-from django import forms
+from typing import Any
 
-from clinic.forms import MomentField
-from clinic.studies.forms.base import RecordForm
+from django import forms
+from django.db.models import QuerySet
+
+from clinic.forms import MomentField, ReasonForm
+from clinic.studies.forms.base import RecordForm, version_field
+from clinic.studies.forms.checked import SlipCheck
 from clinic.studies.models import CuffReference, DeviceEstimate, ReferenceMethod
 
 PAIRING_HELP = "Device readings and references are paired by their times."
 CALIBRATION = ("calibration_sbp", "calibration_dbp")
 
 
-class ReadingForm(RecordForm):
+class VoidForm(ReasonForm):
+    def __init__(self, *args: Any, reading: CuffReference | DeviceEstimate) -> None:
+        super().__init__(*args)
+        self.fields["version"] = version_field(reading)
+
+
+class ReadingForm(SlipCheck, RecordForm):
+    versioned = True
     steps: tuple[str, ...]
 
     taken_at = MomentField(label="Time", help_text=PAIRING_HELP)
@@ -26,6 +37,11 @@ class ReadingForm(RecordForm):
             self.fields["taken_at"].help_text = ""
         else:
             self.drop("step")
+
+    def latest_before(self, readings: QuerySet) -> Any:
+        others = readings.filter(void_reason="", analysis=None).exclude(pk=self.instance.pk)
+        taken_at = self.cleaned_data.get("taken_at")
+        return others.filter(taken_at__lte=taken_at).last() if taken_at else None
 
 
 class ReferenceForm(ReadingForm):
@@ -51,6 +67,11 @@ class ReferenceForm(ReadingForm):
         for name, field in self.fields.items():
             if name.startswith(needed):
                 field.required = not reference.pk or getattr(reference, name) is not None
+            if two_observers and name.startswith("obs"):
+                field.widget.attrs["data-even"] = True
+
+    def last_reading(self) -> CuffReference | None:
+        return self.latest_before(self.instance.session.references.all())
 
 
 class DeviceReadingForm(ReadingForm):
@@ -74,3 +95,7 @@ class DeviceReadingForm(ReadingForm):
         self.fields["device"].queryset = hardware  # type: ignore[attr-defined]
         if len(hardware) == 1:
             self.initial["device"] = hardware[0]
+
+    def last_reading(self) -> DeviceEstimate | None:
+        device = self.cleaned_data.get("device", self.instance.device_id)
+        return self.latest_before(self.instance.session.estimates.filter(device=device, withheld_reason=""))

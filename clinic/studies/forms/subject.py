@@ -7,6 +7,8 @@ from validation.phases import PHASES
 
 
 class SubjectForm(RecordForm):
+    versioned = True
+
     conditions = forms.MultipleChoiceField(
         choices=Condition.choices,
         required=False,
@@ -45,6 +47,8 @@ class StatusForm(forms.Form):
 
 
 class SessionForm(RecordForm):
+    versioned = True
+
     started_at = MomentField(label="Start")
 
     class Meta:

@@ -5,10 +5,10 @@ from django.db.models import Max, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 
-from clinic.forms import Page, ReasonForm, bind, form_page
+from clinic.forms import Page, bind, form_page
 from clinic.studies import actions
 from clinic.studies.access import Right, actor, fetch
-from clinic.studies.forms.readings import DeviceReadingForm, ReferenceForm
+from clinic.studies.forms.readings import DeviceReadingForm, ReferenceForm, VoidForm
 from clinic.studies.models import CuffReference, DeviceEstimate, Session
 
 VOID_INTRO = "A void reading stays on record with its reason, and is no longer scored."
@@ -52,7 +52,7 @@ def void_reference(request: HttpRequest, pk: int) -> HttpResponse:
     reference = fetch(request, CuffReference.objects.current(), pk, Right.ENTER)
     page = _page(reference.session, "Void a reference", "Void reference", "Reference voided.", VOID_INTRO)
     act = partial(actions.void_reference, reference=reference, by=actor(request))
-    return form_page(request, bind(ReasonForm, request), page, act)
+    return form_page(request, bind(VoidForm, request, reading=reference), page, act)
 
 
 def add_reading(request: HttpRequest, pk: int) -> HttpResponse:
@@ -74,4 +74,4 @@ def void_reading(request: HttpRequest, pk: int) -> HttpResponse:
     reading = fetch(request, DeviceEstimate, pk, Right.ENTER)
     page = _page(reading.session, "Void a device reading", "Void reading", "Device reading voided.", VOID_INTRO)
     act = partial(actions.void_device_reading, reading=reading, by=actor(request))
-    return form_page(request, bind(ReasonForm, request), page, act)
+    return form_page(request, bind(VoidForm, request, reading=reading), page, act)
