@@ -11,6 +11,7 @@ from textwrap import fill
 from clinic.cli.files import add_time_options, read_file, write_file
 from clinic.cli.protocol_options import add_protocol_options, with_protocol_options
 from clinic.imports.cuffs import describe_cuffs
+from clinic.imports.mapping import Mapping
 from clinic.imports.readings import read_readings
 from estimation.errors import InputError
 from validation import DEFAULT_PROTOCOL, PROTOCOLS, Dataset, Result, Unfit, evaluate
@@ -21,7 +22,8 @@ LINE_WIDTH = 100
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", type=Path, help="a table of pairs, or of a sequence of readings")
+    parser.add_argument("file", metavar="FILE", type=Path, help="pairs, a sequence of readings, or a wide table")
+    parser.add_argument("--mapping", metavar="FILE", type=Path, help="what the columns hold, as saved by the site")
     parser.add_argument("--protocol", choices=PROTOCOLS, default=DEFAULT_PROTOCOL, help="default: %(default)s")
     parser.add_argument("--pdf", metavar="OUT", type=Path, help="also write an unsigned report")
     parser.add_argument("--json", action="store_true", help="print the result as JSON")
@@ -39,7 +41,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     data = read_file(arguments.file)
-    readings = read_readings(data, arguments.file.name, zone=arguments.time_zone, day_first=arguments.day_first)
+    mapping = _mapping(arguments.mapping) if arguments.mapping else None
+    readings = read_readings(
+        data, arguments.file.name, zone=arguments.time_zone, day_first=arguments.day_first, mapping=mapping
+    )
     readings.require_clean()
     for notice in readings.notices:
         print(f"pulseproof: {notice}", file=sys.stderr)
@@ -51,6 +56,14 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.pdf or arguments.bundle:
         _write_report(dataset, result, arguments, sha256(data).hexdigest())
     print(json.dumps(summary_json(result), indent=2) if arguments.json else _summary(result))
+
+
+def _mapping(path: Path) -> Mapping:
+    try:
+        saved = json.loads(read_file(path))
+    except (json.JSONDecodeError, UnicodeDecodeError, RecursionError):
+        raise InputError(f"{path}: this is not a mapping of columns as the site saves it.") from None
+    return Mapping.from_json(saved, str(path))
 
 
 def _write_report(dataset: Dataset, result: Result, arguments: argparse.Namespace, inputs_sha256: str) -> None:

@@ -3,9 +3,10 @@
 import re
 from dataclasses import dataclass
 
-from clinic.imports.columns import QUANTITIES, field_of, match_columns, missing_columns, names_of
+from clinic.imports.columns import field_of, match_columns, missing_columns
 from clinic.imports.problems import refuse
 from clinic.imports.row_reader import RowReader
+from clinic.imports.vocabulary import QUANTITIES, names_of
 from estimation.errors import InputError
 from estimation.formats.table import read_table
 from validation.plausibility import Limits
@@ -13,7 +14,7 @@ from validation.plausibility import Limits
 _NAMES = names_of(
     {"time_s": ("time", "times", "timesec", "t", "seconds", "elapsed", "elapsedtime")}
     | {
-        field: [source + key for source in ("", "ref", "cuff", "calibration") for key in QUANTITIES[field] if key]
+        field: [source + key for source in ("", "ref", "cuff", "calibration") for key in QUANTITIES[field]]
         for field in ("sbp", "dbp", "bp")
     }
 )

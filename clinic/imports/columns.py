@@ -1,69 +1,30 @@
 """Which column of a table holds which field, and in what unit."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from itertools import product
 
-from estimation.errors import InputError
+from clinic.imports.problems import Problem, Unusable
+from clinic.imports.vocabulary import FILLERS
 from estimation.formats.cells import key_of, parse_header
 from estimation.formats.table import Table
 
 Names = Mapping[str, str]  # a header's key to the field that it means
 
 MMHG_PER_KPA = 7.50062
-QUANTITIES = {
-    "sbp": ("sbp", "sys", "syst", "systolic", "systolicbp"),
-    "dbp": ("dbp", "dia", "diast", "diastolic", "diastolicbp"),
-    "map": ("map",),
-    "pwv": ("pwv",),
-    "bp": ("bp", "bloodpressure", "sbpdbp", "sysdia", ""),  # 120/80 in one cell
-}
-_SOURCES = {
-    "ref": ("ref", "reference"),
-    "device": ("device", "dev", "test", "sut"),
-    "obs1": ("obs1", "observer1"),
-    "obs2": ("obs2", "observer2"),
-    "calibration": ("calibration", "cal"),
-}
-_DETAILS = {
-    "subject": ("subject", "subjectid", "subjectcode", "participant", "participantid", "patient", "patientid"),
-    "id": ("id", "recordid"),
-    "sex": ("sex", "gender", "geschlecht", "sexe", "sexo", "sesso"),
-    "age": ("age", "ageyears", "alter", "edad", "eta"),
-    "arm_cm": ("arm", "armcm", "armcircumference", "armcircumferencecm", "armumfang"),
-    "height_cm": ("height", "heightcm"),
-    "weight_kg": ("weight", "weightkg"),
-    "group": ("pregnancygroup",),
-    "cuff": ("cuff", "cuffsize"),
-    "time": ("time", "datetime", "timestamp", "dateandtime", "zeit", "uhrzeit", "heure", "hora", "ora"),
-    "date": ("date", "datum", "fecha", "data"),
-    "session": ("session", "visit"),
-    "phase": ("phase",),
-    "step": ("step",),
-}
 _PRESSURE_UNITS = {"mmhg": 1.0, "torr": 1.0, "kpa": MMHG_PER_KPA}
+_LENGTH_UNITS = {"cm": 1.0, "mm": 0.1, "m": 100.0, "in": 2.54, "inch": 2.54, "inches": 2.54}
 _UNITS = {
     "pwv": {"ms": 1.0, "msec": 1.0, "cms": 0.01},
-    "age": {"months": 1 / 12, "weeks": 7 / 365.25, "days": 1 / 365.25},
-    "arm_cm": {"cm": 1.0, "mm": 0.1, "m": 100.0, "in": 2.54, "inch": 2.54, "inches": 2.54},
-    "height_cm": {"cm": 1.0, "m": 100.0, "in": 2.54, "inches": 2.54},
-    "weight_kg": {"kg": 1.0, "lb": 0.45359237, "lbs": 0.45359237},
+    "age": dict.fromkeys(("months", "monate", "mois", "meses", "mesi", "maanden"), 1 / 12)
+    | {"weeks": 7 / 365.25, "days": 1 / 365.25},
+    "cm": _LENGTH_UNITS,
+    "kg": {"kg": 1.0, "g": 1e-3, "lb": 0.45359237, "lbs": 0.45359237},
     "time_s": {"s": 1.0, "ms": 1e-3, "msec": 1e-3, "min": 60.0, "minutes": 60.0, "h": 3600.0},
 }
 _REFUSED_UNITS = ("cmh2o", "cmhg", "psi", "pa", "hpa", "mbar", "bar", "kmh", "fts", "samples")
-
-
-def names_of(spellings: Mapping[str, Iterable[str]]) -> dict[str, str]:
-    return {key: field for field, keys in spellings.items() for key in keys}
-
-
-READING_NAMES = names_of(_DETAILS) | {
-    key: f"{source}_{quantity}"
-    for source, quantity in product(_SOURCES, QUANTITIES)
-    for who, what in product(_SOURCES[source], QUANTITIES[quantity])
-    if what or source.startswith("obs")  # a bare "Device" or "Reference" usually holds a name
-    for key in (who + what, what + who)
-}
+_WORD = re.compile(r"[^\W_]+")
+_LAST_NUMBER = re.compile(r"[\s_.#-]*\d+$")
 
 
 @dataclass(frozen=True, slots=True)
@@ -76,27 +37,41 @@ class Column:
 
 def field_of(cell: str, names: Names) -> str:
     """The field that a header means, or "". Brackets may hold a unit, or part of the name as in `SBP (device)`."""
-    return names.get(parse_header(cell).key) or names.get(key_of(cell), "")
+    label = parse_header(cell).label
+    for text in (label, cell, parse_header(label).label):
+        words = [key_of(word) for word in _WORD.findall(text)]
+        if field := names.get(key_of(text)) or names.get("".join(word for word in words if word not in FILLERS)):
+            return field
+    return ""
 
 
 def match_columns(table: Table, names: Names) -> dict[str, Column]:
+    return place_columns(table, enumerate(field_of(cell, names) for cell in table.header.cells))
+
+
+def place_columns(table: Table, fields: Iterable[tuple[int, str]]) -> dict[str, Column]:
+    """The column of each field, from pairs of a column's index and its field."""
     columns: dict[str, Column] = {}
-    place = f"{table.name}, row {table.header.line}"
-    for index, cell in enumerate(table.header.cells):
-        if not (field := field_of(cell, names)):
+    for index, field in fields:
+        if not field:
             continue
+        cell = table.header.cells[index]
         if field in columns:
-            raise InputError(
-                f"{place}: the columns {columns[field].header!r} and {cell!r} both mean {field}. Keep one."
-            )
+            raise unusable(table, f"The columns {columns[field].header!r} and {cell!r} both mean {field}. Keep one.")
         unit = key_of(parse_header(cell).unit)
+        if not unit or unit.isdecimal():
+            unit = key_of(parse_header(_LAST_NUMBER.sub("", parse_header(cell).label)).unit)
         if unit in _REFUSED_UNITS:
-            raise InputError(f"{place}, column {cell}: this unit cannot be converted. Use mmHg, kPa, m/s or seconds.")
+            raise unusable(table, "This unit cannot be converted. Use mmHg, kPa, m/s or seconds.", cell)
         factors = _UNITS.get(field) or _UNITS.get(field.rpartition("_")[2], _PRESSURE_UNITS)
         columns[field] = Column(index, cell, unit, factors.get(unit, 1.0))
     return columns
 
 
-def missing_columns(table: Table, wanted: str) -> InputError:
+def unusable(table: Table, message: str, column: str = "") -> Unusable:
+    return Unusable(table.name, Problem(table.header.line, column, message))
+
+
+def missing_columns(table: Table, wanted: str) -> Unusable:
     found = ", ".join(cell[:40] for cell in table.header.cells[:30] if cell)
-    return InputError(f"{table.name}, row {table.header.line}: the table needs {wanted}. Its columns are: {found}.")
+    return unusable(table, f"The table needs {wanted}. Its columns are: {found}.")

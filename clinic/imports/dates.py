@@ -4,24 +4,29 @@ import re
 from collections.abc import Iterable
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 
-from estimation.errors import InputError
+from clinic.imports.problems import Problem, Unusable
 from estimation.formats.cells import key_of
 
-# How each month's name begins in English, German, French, Italian, Spanish, Portuguese and Dutch.
+# How each month's name begins in English, the Romance and Germanic languages, Polish and Finnish.
 _MONTH_STARTS = (
-    ("jan", "gen", "ene"),
-    ("feb", "fev"),
-    ("mar", "mrz", "maa", "mrt"),
-    ("apr", "avr", "abr"),
-    ("may", "mai", "mag", "mei"),
-    ("jun", "juin", "giu"),
-    ("jul", "juil", "lug"),
-    ("aug", "aou", "ago"),
-    ("sep", "set"),
-    ("oct", "okt", "ott", "out"),
-    ("nov",),
-    ("dec", "dez", "dic"),
+    ("jan", "gen", "ene", "sty", "tammi"),
+    ("feb", "fev", "lut", "helmi"),
+    ("mar", "mrz", "maa", "mrt", "maer"),
+    ("apr", "avr", "abr", "kwi", "huhti"),
+    ("may", "mai", "mag", "mei", "maj", "touko"),
+    ("jun", "juin", "giu", "cze", "kesa"),
+    ("jul", "juil", "lug", "lip", "heina"),
+    ("aug", "aou", "ago", "sie", "elo"),
+    ("sep", "set", "wrz", "syys"),
+    ("oct", "okt", "ott", "out", "paz", "loka"),
+    ("nov", "lis", "marras"),
+    ("dec", "dez", "dic", "des", "gru", "joulu"),
 )
+_MONTHS = {start: month for month, starts in enumerate(_MONTH_STARTS, 1) for start in starts}
+_MONTH = re.compile("|".join(sorted(_MONTHS, key=len, reverse=True)))
+_WEEKDAY = re.compile(r"^[^\W\d]+\.?,?\s+(?=\d+[-/.] ?\d+[-/.])")  # before a date in figures
+_JOINING_WORD = re.compile(r"\s(at|um|à|a las?|alle|ore|às|om|kl\.?|klo|-)$", re.I)
+_OFFSET = re.compile(r"(?:UTC|GMT)?\s*([-+])(\d\d?):?(\d\d)?", re.I)
 _CLOCK = re.compile(
     r"(?:T|(?<![\d:]))(?P<hour>\d{1,2})[:h](?P<minute>\d\d)(?::(?P<second>\d\d)(?P<fraction>[.,]\d+)?)?"
     r"\s*(?:(?P<half>[ap])\.?\s?m\.?|uhr)?\s*(?P<utc>Z|UTC|GMT)?(?P<offset>[-+]\d\d(?::?\d\d)?)?$",
@@ -35,26 +40,40 @@ _SERIAL_ZERO = datetime(1899, 12, 30)
 _YEARS = range(1900, 2200)
 
 
-class DateOrderNeeded(InputError):
+class DateOrderNeeded(Unusable):
     """Day and month cannot be told apart. Ask, and read the file again with `day_first`."""
 
 
-def day_comes_first(cells: Iterable[tuple[int, str]], name: str, column: str) -> bool:
-    """The order that a column's (row, text) cells show. Dates with dots are day first unless one shows otherwise."""
+def day_comes_first(cells: Iterable[tuple[int, str, str]]) -> bool | Problem:
+    """The order that (row, column, text) cells show, or the first cell in doubt.
+
+    Dates with dots are day first unless one shows otherwise.
+    """
     doubtful = None
-    for row, text in cells:
-        if found := _YEAR_LAST.match(text):
+    for row, column, text in cells:
+        if found := _YEAR_LAST.match(_WEEKDAY.sub("", text)):
             first, second = int(found[1]), int(found[3])
             if (first > 12) != (second > 12):
                 return first > 12
-            if first != second and first <= 12 and found[2] != ".":
-                doubtful = doubtful or (row, found[0])
-    if doubtful:
-        raise DateOrderNeeded(
-            f"{name}, row {doubtful[0]}, column {column}: in {doubtful[1]!r} the day and the month cannot be told "
-            "apart. Say which comes first, or write dates as year-month-day."
-        )
-    return True
+            if not doubtful and first != second and first <= 12 and found[2] != ".":
+                doubtful = Problem(
+                    row,
+                    column,
+                    f"in {found[0]!r} the day and the month cannot be told apart. "
+                    "Say which comes first, or write dates as year-month-day.",
+                )
+    return doubtful or True
+
+
+def offset_zone(text: str) -> tzinfo | None:
+    if not (found := _OFFSET.fullmatch(text)):
+        return None
+    size = timedelta(hours=int(found[2]), minutes=int(found[3] or 0))
+    return timezone(-size if found[1] == "-" else size)
+
+
+def has_clock(text: str) -> bool:
+    return _CLOCK.search(text) is not None or bool(_SERIAL.fullmatch(text) and not text.isdecimal())
 
 
 def is_clock_time(text: str) -> bool:
@@ -62,7 +81,7 @@ def is_clock_time(text: str) -> bool:
 
 
 def date_part(text: str) -> str:
-    return _CLOCK.sub("", text).strip(" ,;")
+    return _JOINING_WORD.sub("", _WEEKDAY.sub("", _CLOCK.sub("", text)).strip(" ,;")).strip(" ,;")
 
 
 def parse_time(text: str, *, zone: tzinfo, day_first: bool) -> datetime:
@@ -87,10 +106,7 @@ def _clock(found: re.Match[str] | None) -> time:
         if hour > 12:
             raise ValueError
         hour = hour % 12 + (12 if found["half"].lower() == "p" else 0)
-    zone = UTC if found["utc"] else None
-    if offset := (found["offset"] or "").replace(":", ""):
-        size = timedelta(hours=int(offset[1:3]), minutes=int(offset[3:] or 0))
-        zone = timezone(-size if offset[0] == "-" else size)
+    zone = offset_zone(found["offset"] or "") or (UTC if found["utc"] else None)
     microsecond = int((found["fraction"] or ".")[1:7].ljust(6, "0"))
     return time(hour, int(found["minute"]), int(found["second"] or 0), microsecond, zone)
 
@@ -102,7 +118,7 @@ def _date(text: str, day_first: bool) -> date:
         year, month, day = (found[4], int(found[3]), found[1]) if day_first else (found[4], int(found[1]), found[3])
     else:
         words = [key_of(word) for word in re.findall(r"[^\W\d]+", text)]
-        months = [at for word in words for at, starts in enumerate(_MONTH_STARTS, 1) if word.startswith(starts)]
+        months = [_MONTHS[start[0]] for word in words if (start := _MONTH.match(word))]
         if not months:
             raise ValueError
         month = months[-1]  # a weekday such as "mardi" comes before the month

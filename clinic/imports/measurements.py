@@ -12,7 +12,10 @@ _DEVICE_FIELDS = ("device_sbp", "device_dbp", "device_bp", "device_map", "device
 _REFERENCE_FIELDS = tuple(
     f"{source}_{what}" for source in ("ref", "obs1", "obs2") for what in ("sbp", "dbp", "bp", "map", "pwv")
 )
-_DEVICE_ERROR = re.compile(r"(e|ee|er|err|error|fehler|erreur|errore)[ .:-]*\d{0,3}|fail(ed|ure)?|no reading", re.I)
+DEVICE_ERROR = re.compile(
+    r"(e|ee|er|err|error|fehler|erreur|errore|erro|fout)[ .:-]*\d{0,3}|fail(ed|ure)?|no reading", re.I
+)
+STEP = re.compile(r"([RT])[ _-]?(\d{1,3})", re.I)
 _ROUNDING_MMHG = 1.0
 
 
@@ -25,11 +28,11 @@ class Moment:
 
 
 def has_reference(row: RowReader) -> bool:
-    return any(map(row.text, _REFERENCE_FIELDS))
+    return row.has_any(_REFERENCE_FIELDS)
 
 
 def has_device_values(row: RowReader) -> bool:
-    return any(map(row.text, _DEVICE_FIELDS))
+    return row.has_any(_DEVICE_FIELDS)
 
 
 def read_reference(row: RowReader, moment: Moment, *, observed: bool) -> Reference:
@@ -47,7 +50,7 @@ def read_reference(row: RowReader, moment: Moment, *, observed: bool) -> Referen
     if len(row.problems) == earlier_problems and (lacks_sbp or (pressure == NO_PRESSURE and pwv_m_s is None)):
         row.complain("obs1_sbp" if observed else "ref_sbp", "The reference reading is missing.")
     return Reference(
-        f"ref-{row.line}",
+        f"ref-{row.place}",
         row.cell("subject"),
         sbp=pressure.sbp,
         dbp=pressure.dbp,
@@ -64,7 +67,7 @@ def read_reference(row: RowReader, moment: Moment, *, observed: bool) -> Referen
 def read_device(row: RowReader, moment: Moment, *, reference_id: str = "") -> DeviceReading:
     pressure, pwv_m_s, withheld_reason = NO_PRESSURE, None, ""
     written = filter(None, map(row.text, _DEVICE_FIELDS))
-    if _DEVICE_ERROR.fullmatch(first := next(written, "")) and all(map(_DEVICE_ERROR.fullmatch, written)):
+    if DEVICE_ERROR.fullmatch(first := next(written, "")) and all(map(DEVICE_ERROR.fullmatch, written)):
         withheld_reason = f"The device showed {first}"
     else:
         pressure, pwv_m_s = row.pressure("device_"), row.number("device_pwv", plausibility.PWV)
@@ -72,7 +75,7 @@ def read_device(row: RowReader, moment: Moment, *, reference_id: str = "") -> De
             withheld_reason = "The device gave no reading"
     calibration = row.pressure("calibration_")
     return DeviceReading(
-        f"device-{row.line}",
+        f"device-{row.place}",
         row.cell("subject"),
         sbp=pressure.sbp,
         dbp=pressure.dbp,

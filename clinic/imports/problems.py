@@ -1,11 +1,12 @@
 """What is wrong with an imported file, by row and column."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from estimation.errors import InputError
 
 _LISTED = 10
+_LISTED_ROWS = 5
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,3 +28,27 @@ def refuse(name: str, problems: Sequence[Problem]) -> None:
         if len(problems) > _LISTED:
             lines.append(f"  and {len(problems) - _LISTED} more.")
         raise InputError("\n".join(lines))
+
+
+@dataclass(frozen=True, slots=True)
+class Question:
+    """What the file cannot settle. The chosen value goes into the mapping's answers under `key`."""
+
+    key: str
+    text: str
+    choices: tuple[tuple[str, str], ...]  # value and label
+    unanswered: Problem  # what to tell someone who cannot be asked
+
+
+class Unusable(InputError):
+    """The table cannot be read at all with its columns as they are."""
+
+    def __init__(self, name: str, problem: Problem) -> None:
+        super().__init__(f"{name}, {problem}")
+        self.problem = problem
+
+
+def listed_rows(rows: Iterable[int]) -> str:
+    lines = sorted(set(rows))
+    more = f" and {len(lines) - _LISTED_ROWS} more" if len(lines) > _LISTED_ROWS else ""
+    return f"row{'s' if len(lines) > 1 else ''} {', '.join(map(str, lines[:_LISTED_ROWS]))}{more}"

@@ -1,7 +1,7 @@
 """Typed values from one row of a table. What cannot be read becomes a problem, and reading goes on."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from clinic.imports.columns import Column
@@ -12,7 +12,12 @@ from validation import plausibility
 from validation.plausibility import Limits
 
 _WITH_UNIT = re.compile(r"(.*\d)\s*([^\W\d][^\d]*)")
-_OWN_UNITS = {"mmHg": ("mmhg",), "m/s": ("ms",), "cm": ("cm",), "years": ("y", "yr", "yrs", "years")}
+_OWN_UNITS = {
+    "mmHg": ("mmhg",),
+    "m/s": ("ms",),
+    "cm": ("cm",),
+    "years": ("y", "yr", "yrs", "years", "jahre", "ans", "anos", "anni", "jaar"),
+}
 
 
 class Pressure(NamedTuple):
@@ -25,8 +30,9 @@ NO_PRESSURE = Pressure()
 
 
 class RowReader:
-    def __init__(self, table: Table, columns: Mapping[str, Column], row: Row) -> None:
+    def __init__(self, table: Table, columns: Mapping[str, Column], row: Row, number: int | None = None) -> None:
         self.line = row.line
+        self.place = str(row.line) if number is None else f"{row.line}-{number}"  # with a wide row's reading
         self.problems: list[Problem] = []
         self._cells = row.cells
         self._columns = columns
@@ -37,6 +43,17 @@ class RowReader:
     def complain(self, field: str, message: str) -> None:
         column = self._columns.get(field) or self._columns.get(re.sub(r"[sd]bp$", "bp", field))
         self.problems.append(Problem(self.line, column.header if column else "", message))
+
+    def has(self, field: str) -> bool:
+        return field in self._columns
+
+    def has_any(self, fields: Iterable[str]) -> bool:
+        """Whether any of these cells holds a value."""
+        return any(map(self.text, filter(self._columns.__contains__, fields)))
+
+    def header(self, field: str) -> str:
+        column = self._columns.get(field)
+        return column.header if column else ""
 
     def cell(self, field: str) -> str:
         column = self._columns.get(field)
@@ -59,6 +76,8 @@ class RowReader:
         sbp_text, dbp_text = self.cell(sbp_field), self.cell(dbp_field)
         if not (sbp_text or dbp_text) and (sbp_text := self.text(prefix + "bp")):
             sbp_field = prefix + "bp"
+        elif not (sbp_text or dbp_text or map_field in self._columns):
+            return NO_PRESSURE
         if "/" in sbp_text and is_missing(dbp_text) and not is_missing(sbp_text):
             sbp_text, _, dbp_text = (part.strip() for part in sbp_text.partition("/"))
             dbp_field = sbp_field

@@ -1,37 +1,54 @@
 """The subjects of a readings table, whose details may stand on any or all of their rows."""
 
+from collections import defaultdict
 from collections.abc import Sequence
+from datetime import UTC, date
 from typing import Any
 
+from clinic.imports import conditions, dates
+from clinic.imports.imported import ImportedSubject
 from clinic.imports.row_reader import RowReader
+from clinic.imports.sexes import Sexes
 from estimation.formats.cells import key_of
 from validation import plausibility
-from validation.readings import Subject
 
-_FEMALE = "f w female woman women girl weiblich frau femme feminin femmina femminile donna mujer femenino feminino"
-_MALE = "m h male man men boy mannlich maennlich mann homme masculin maschio maschile uomo hombre masculino homem"
-_UNSTATED = "u x d o other diverse divers nonbinary intersex undisclosed prefernottosay"
-_SEXES = {
-    **dict.fromkeys([*_FEMALE.split(), "vrouw", "mulher"], "F"),
-    **dict.fromkeys(_MALE.split(), "M"),
-    **dict.fromkeys(_UNSTATED.split(), ""),
+_NUMBERS = {
+    "height_cm": plausibility.HEIGHT,
+    "weight_kg": plausibility.WEIGHT,
+    "age": plausibility.AGE,
+    "arm_cm": plausibility.ARM,
+    "path_length_cm": plausibility.Limits("Path length", 5, 250, "cm"),
 }
 _SUMMARY_LABELS = frozenset(("mean", "average", "median", "total", "sum", "stdev", "mittelwert", "moyenne", "media"))
 _MUST_AGREE = {"sex": "sex", "age": "age", "group": "pregnancy group"}
-_FIRST_IS_KEPT = {"arm_cm": "arm circumference", "cuff": "cuff", "height_cm": "height", "weight_kg": "weight"}
+_FIRST_IS_KEPT = {
+    "arm_cm": "arm circumference",
+    "cuff": "cuff",
+    "height_cm": "height",
+    "weight_kg": "weight",
+    "path_length_cm": "path length",
+    "consented_on": "consent date",
+}
 _GROUPS = {"": "", "normotens": "normotensive", "hypertens": "hypertensive", "preeclamp": "pre-eclamptic"}
 
 
-def read_subjects(rows: Sequence[RowReader]) -> tuple[tuple[Subject, ...], list[str]]:
+def read_subjects(
+    rows: Sequence[RowReader], sexes: Sexes, day_first: bool
+) -> tuple[tuple[ImportedSubject, ...], list[str]]:
     """The subjects in the order in which they first appear, and notices."""
-    sexes = _sex_spellings({row.text("sex") for row in rows})
+    fields = [field for field in (*_MUST_AGREE, *_FIRST_IS_KEPT) if rows[0].has(field)]
+    condition_fields = [field for field in ("conditions", *conditions.CONDITION_FIELDS) if rows[0].has(field)]
     details: dict[str, dict[str, tuple[Any, int]]] = {}
+    diagnosed: dict[str, set[str]] = defaultdict(set)
     notices: dict[tuple[str, str], str] = {}
     for row in rows:
         if not (code := _code(row)):
             continue
         known = details.setdefault(code, {})
-        for field, value in _details(row, sexes).items():
+        for field in condition_fields:
+            diagnosed[code].update(_conditions(row, field))
+        for field in fields:
+            value = _detail(row, field, sexes, day_first)
             if value is None or value == "":
                 continue
             first, line = known.setdefault(field, (value, row.line))
@@ -45,7 +62,10 @@ def read_subjects(rows: Sequence[RowReader]) -> tuple[tuple[Subject, ...], list[
                 row.complain(field, conflict)
             else:
                 notices.setdefault((code, field), f"{conflict} The first was kept.")
-    subjects = (Subject(code, **{field: known[field][0] for field in known}) for code, known in details.items())
+    subjects = (
+        ImportedSubject(code, conditions=tuple(sorted(diagnosed[code])), **{field: known[field][0] for field in known})
+        for code, known in details.items()
+    )
     return tuple(subjects), list(notices.values())
 
 
@@ -61,30 +81,36 @@ def _code(row: RowReader) -> str:
     return ""
 
 
-def _details(row: RowReader, sexes: dict[str, str | None]) -> dict[str, str | float | None]:
-    if (sex := sexes[row.text("sex")]) is None:
-        row.complain("sex", f"{row.text('sex')!r} is not a sex that can be read. Write F or M, or leave it empty.")
-    if (group := _GROUPS.get(key_of(row.text("group"))[:9])) is None:
-        row.complain("group", "Write normotensive, hypertensive or pre-eclamptic.")
-    return {
-        "group": group,
-        "height_cm": row.number("height_cm", plausibility.HEIGHT),
-        "weight_kg": row.number("weight_kg", plausibility.WEIGHT),
-        "sex": sex,
-        "age": row.number("age", plausibility.AGE),
-        "arm_cm": row.number("arm_cm", plausibility.ARM),
-        "cuff": row.text("cuff"),
-    }
+def _detail(row: RowReader, field: str, sexes: Sexes, day_first: bool) -> str | float | date | None:
+    if field in _NUMBERS:
+        return row.number(field, _NUMBERS[field])
+    if not (text := row.text(field)) or field == "cuff":
+        return text
+    if field == "sex":
+        if sexes[text] is None:
+            row.complain("sex", f"{text!r} is not a sex that can be read. Write F or M, or leave it empty.")
+        return sexes[text]
+    if field == "group":
+        if (group := _GROUPS.get(key_of(text)[:9])) is None:
+            row.complain("group", "Write normotensive, hypertensive or pre-eclamptic.")
+        return group
+    try:
+        return dates.parse_time(text, zone=UTC, day_first=day_first).date()
+    except ValueError:
+        row.complain(field, f"{text!r} is not a date. Write it like 2026-02-03.")
+        return None
 
 
-def _sex_spellings(written: set[str]) -> dict[str, str | None]:
-    """What each spelling means. Numbers mean nothing, since studies code them both ways round."""
-    keys = {key_of(text) for text in written}
-    meanings = _SEXES | {"": ""}
-    if {"h", "m"} <= keys and "f" not in keys:  # hombre and mujer
-        meanings["m"] = "F"
-    return {text: meanings.get(key_of(text)) for text in written}
+def _conditions(row: RowReader, field: str) -> list[str]:
+    text, name = row.text(field), field.removeprefix("condition_")
+    try:
+        if field == "conditions":
+            return conditions.listed_conditions(text)
+        return [name] if text and conditions.is_present(name, text) else []
+    except ValueError as error:
+        row.complain(field, str(error))
+        return []
 
 
-def _shown(value: str | float) -> str:
-    return value if isinstance(value, str) else f"{value:g}"
+def _shown(value: str | float | date) -> str:
+    return f"{value:g}" if isinstance(value, float) else str(value)
