@@ -1,10 +1,11 @@
 """Between the file store and the readers. Only Django's storage API is used, so the store need not be a disk."""
 
 import hashlib
+import math
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -55,16 +56,32 @@ def read_copies(
 def channel_inputs(recording: Recording, roles: Mapping[str, str]) -> dict[str, Any]:
     """All that decides the samples of those channels, as an analysis keeps it."""
     adjustments = {role: recording.adjustments[name] for role, name in roles.items() if name in recording.adjustments}
-    return {"recording": recording.pk, "channels": dict(roles), "adjustments": adjustments}
+    inputs = {"recording": recording.pk, "channels": dict(roles), "adjustments": adjustments}
+    exclusions = list(recording.exclusions.all())
+    spans_s = {
+        role: spans
+        for role, name in roles.items()
+        if (spans := [each.span_in_file_s(name) for each in exclusions if each.covers(name)])
+    }
+    return inputs | ({"exclusions": spans_s} if spans_s else {})
 
 
 def load_channels(inputs: Mapping[str, Any]) -> dict[str, formats.Channel]:
-    """The adjusted channel for each role in `channel_inputs`. Every analysis gets its samples here."""
+    """The adjusted channel for each role in `channel_inputs`, with exclusions as gaps. Every analysis reads here."""
     if not inputs["channels"]:
         return {}
     signals = load_signals(Recording.objects.get(pk=inputs["recording"]), list(inputs["channels"].values()))
     channels = {role: signals.channel(name) for role, name in inputs["channels"].items()}
+    channels |= {role: _without(channels[role], spans_s) for role, spans_s in inputs.get("exclusions", {}).items()}
     return channels | {role: channels[role].adjusted(**stated) for role, stated in inputs["adjustments"].items()}
+
+
+def _without(channel: formats.Channel, spans_s: Iterable[Sequence[float]]) -> formats.Channel:
+    samples = channel.samples.copy()
+    for span_s in spans_s:
+        first, stop = (max(round(time_s * channel.rate_hz), 0) for time_s in span_s)
+        samples[first:stop] = math.nan
+    return replace(channel, samples=samples)
 
 
 def load_signals(recording: Recording, channels: Sequence[str] | None = None) -> formats.Recording:

@@ -6,6 +6,7 @@ from clinic.recordings.actions.doppler import (
     correct_doppler_measurement,
     void_doppler_measurement,
 )
+from clinic.recordings.actions.exclusions import exclude_stretch, withdraw_exclusion
 from clinic.recordings.actions.recordings import confirm_channels, void_recording
 from clinic.recordings.actions.upload import upload_recording
 
@@ -13,8 +14,10 @@ __all__ = [
     "add_doppler_measurement",
     "confirm_channels",
     "correct_doppler_measurement",
+    "exclude_stretch",
     "retry_analysis",
     "upload_recording",
     "void_doppler_measurement",
     "void_recording",
+    "withdraw_exclusion",
 ]

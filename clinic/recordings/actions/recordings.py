@@ -96,7 +96,7 @@ def _refuse_if_void(recording: Recording) -> None:
 
 
 def _checked_roles(recording: Recording, roles: Mapping[str, str]) -> dict[str, str]:
-    known, names = [role.value for role in Role], [channel["name"] for channel in recording.channels]
+    known, names = [role.value for role in Role], recording.channel_names
     if not roles:
         raise ValidationError("Give at least one channel a role.")
     for role, name in roles.items():

@@ -1,9 +1,10 @@
 """References from an arterial line or a continuous finger cuff in the recording."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 from clinic.jobs.runner import Store
 from clinic.recordings.analyses.decisions import carry_over_decisions
+from clinic.recordings.analyses.excluded import excluded_spans_s, explained
 from clinic.recordings.analyses.results import save_outcome, save_readings
 from clinic.recordings.methods.method import Settings
 from clinic.recordings.methods.timed import WINDOW_S, moment_at
@@ -25,11 +26,15 @@ def run(analysis: Analysis) -> Store:
         )
         for reading in line.readings
     ]
+    spans_s = excluded_spans_s(analysis.inputs)
+    left_out = [
+        replace(each, reason=explained(each.reason, spans_s, each.start_s, each.end_s)) for each in line.left_out
+    ]
 
     def store() -> None:
         save_readings(analysis, references)
         warnings = carry_over_decisions(analysis, references)
-        save_outcome(analysis, warnings=warnings, left_out=[asdict(stretch) for stretch in line.left_out])
+        save_outcome(analysis, warnings=warnings, left_out=[asdict(stretch) for stretch in left_out])
 
     return store
 

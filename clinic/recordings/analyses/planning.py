@@ -45,7 +45,8 @@ def plan(subject_pk: int) -> bool:
     subjects = Subject.objects.select_for_update(of=("self",), no_key=True).select_related("study")
     subject = subjects.get(pk=subject_pk)
     valid = {"session__subject": subject, "void_reason": ""}
-    recordings = list(Recording.objects.filter(confirmed=True, **valid).select_related("study").defer("previews"))
+    confirmed = Recording.objects.filter(confirmed=True, **valid).defer("previews")
+    recordings = list(confirmed.select_related("study").prefetch_related("exclusions"))
     measurements = list(DopplerMeasurement.objects.filter(**valid))
     clips = list(Clip.objects.filter(confirmed=True, **valid))
     current = Analysis.objects.filter(session__subject=subject, superseded=False)

@@ -8,11 +8,13 @@ from django.utils.module_loading import import_string
 from clinic import __version__
 from clinic.jobs.models import State
 from clinic.jobs.runner import Store
+from clinic.recordings.analyses.excluded import excluded_spans_s, explained
 from clinic.recordings.analyses.planning import plan, refresh_cohort
 from clinic.recordings.analyses.results import save_outcome, save_readings
 from clinic.recordings.methods import METHODS
 from clinic.recordings.methods.doppler_cohort import COHORT
 from clinic.recordings.models import Analysis, Kind
+from clinic.recordings.windows import window_s
 from clinic.studies.models import DeviceEstimate
 from clinic.studies.signals import inputs_changed
 
@@ -66,6 +68,10 @@ def conclude(analysis: Analysis) -> None:
 
 def _save_estimates(analysis: Analysis, estimates: Sequence[DeviceEstimate]) -> None:
     assert analysis.device is not None
+    spans_s = excluded_spans_s(analysis.inputs) if analysis.recording_id else []
     for estimate in estimates:
         estimate.device = analysis.device
+        if spans_s and estimate.withheld_reason and estimate.taken_at:
+            window = window_s(analysis, estimate.taken_at)
+            estimate.withheld_reason = explained(estimate.withheld_reason, spans_s, *window)
     save_readings(analysis, estimates)

@@ -3,6 +3,7 @@
 from datetime import datetime, timedelta
 from functools import cache
 
+from clinic.recordings.analyses.excluded import excluded_spans_s, explained
 from clinic.recordings.methods.method import Evidence, Inputs, calibration_inputs, stamp
 from clinic.recordings.methods.timed import (
     SAME_SITE_CM,
@@ -71,7 +72,9 @@ def calibration_points(inputs: Inputs) -> tuple[list[CalibrationPoint], list[flo
             require_comparable(reading, inputs)
             features = window_features(beats_of(reading["beats"]), centre_s=reading["centre_s"], window_s=WINDOW_S)
         except NoResult as reason:
-            warnings.append(f"The calibration reading with SBP {reading['sbp']:.0f} mmHg was not used. {reason}")
+            window_s = reading["centre_s"] - WINDOW_S / 2, reading["centre_s"] + WINDOW_S / 2
+            why = explained(str(reason), excluded_spans_s(reading), *window_s)
+            warnings.append(f"The calibration reading with SBP {reading['sbp']:.0f} mmHg was not used. {why}")
             continue
         time_s, centre_s = (
             (datetime.fromisoformat(reading[name]) - start).total_seconds() for name in ("taken_at", "centre_at")

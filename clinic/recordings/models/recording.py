@@ -66,7 +66,7 @@ class Recording(models.Model):
         return reverse("recording", args=[self.pk])
 
     def clean(self) -> None:
-        check_adjustments(self.adjustments, [channel["name"] for channel in self.channels])
+        check_adjustments(self.adjustments, self.channel_names)
         if "delay_s" in self.adjustments.get(self.roles.get("pulse"), {}):
             raise ValidationError("The pulse channel's delay is stated once, as the recording's pulse delay.")
         if self.recalibrate_min and not SHORTEST_CALIBRATION_S <= self.calibration_s < 60 * self.recalibrate_min:
@@ -80,6 +80,18 @@ class Recording(models.Model):
     def stated_delay_s(self, role: str) -> float | None:
         """None where the delay of that role's channel is not known."""
         return self.pulse_delay_s if role == "pulse" else self.adjustments.get(self.roles.get(role), {}).get("delay_s")
+
+    @property
+    def channel_names(self) -> list[str]:
+        return [channel["name"] for channel in self.channels]
+
+    @property
+    def delays_s(self) -> dict[str, float]:
+        """How far the analyses move each delayed channel, by its name."""
+        stated = {name: each.get("delay_s") for name, each in self.adjustments.items()}
+        if "pulse" in self.roles:
+            stated[self.roles["pulse"]] = self.pulse_delay_s
+        return {name: delay_s for name, delay_s in stated.items() if delay_s}
 
     @property
     def folder(self) -> str:

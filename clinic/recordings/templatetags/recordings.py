@@ -2,6 +2,7 @@ from typing import Any
 
 from django import template
 
+from clinic.recordings.methods.timed import WINDOW_S
 from clinic.recordings.overview import is_busy, overviews
 from clinic.studies.models import DeviceEstimate, Session, Study
 
@@ -42,6 +43,12 @@ def elapsed(seconds: float) -> str:
     """A place in a recording, as 0:05:20."""
     minutes, s = divmod(round(seconds), 60)
     return f"{minutes // 60}:{minutes % 60:02}:{s:02}"
+
+
+@register.filter
+def window_around(centre_s: float) -> str:
+    """As the viewer's address marks it."""
+    return f"{max(centre_s - WINDOW_S / 2, 0):.2f}-{centre_s + WINDOW_S / 2:.2f}"
 
 
 @register.filter

@@ -9,8 +9,9 @@ from django.views.decorators.http import require_POST
 
 from clinic.paging import READINGS_PER_PAGE, paged
 from clinic.recordings import actions
+from clinic.recordings.analyses.excluded import excluded_spans_s
 from clinic.recordings.methods import METHODS
-from clinic.recordings.models import Analysis, DopplerMeasurement
+from clinic.recordings.models import Analysis, DopplerMeasurement, Kind
 from clinic.recordings.models.adjustments import in_words
 from clinic.recordings.overview import with_figures
 from clinic.recordings.roles import ROLE_LABELS
@@ -47,6 +48,8 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
     values = inputs.get("channels", {}) | inputs.get("subject", {})
     values |= {role: f"{values[role]} ({in_words(stated)})" for role, stated in inputs.get("adjustments", {}).items()}
     same_job = {name: getattr(analysis, name) for name in ("kind", "device", analysis.source_key[0])}
+    references = CuffReference.objects.filter(analysis=analysis)
+    readings = references if analysis.kind == Kind.LINE else analysis.estimates.select_related("device")
     context = {
         "analysis": analysis,
         "session": analysis.session,
@@ -55,8 +58,9 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         + DopplerMeasurement.labelled(inputs.get("typed", {})),
         "settings": [(labels.get(name, name), _shown(value)) for name, value in analysis.settings.items()],
         "calibrations": _calibrations(inputs.get("calibrations", [])),
+        "excluded": sorted({tuple(span) for span in excluded_spans_s(inputs)}),
         "successor": Analysis.objects.filter(superseded=False, **same_job).first() if analysis.superseded else None,
-        "rows": paged(request, analysis.estimates.select_related("device"), READINGS_PER_PAGE),
+        "rows": paged(request, readings, READINGS_PER_PAGE),
         "busy": analysis.is_pending,
         "section": "subjects",
     }

@@ -79,6 +79,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         "channels": channel_rows(recording),
         "notes": _notes(recording),
         "detection": recording.analyses.filter(kind=Kind.BEATS, superseded=False).first(),
+        "exclusions": list(recording.exclusions.all()),
         "shape": shape_of(recording),
         "line": recording.analyses.filter(kind=Kind.LINE, superseded=False).first(),
         "rows": paged(request, estimates.order_by("taken_at", "device_id"), READINGS_PER_PAGE),

@@ -3,6 +3,7 @@ from django.core.files.base import ContentFile
 
 from clinic.recordings import actions
 from clinic.recordings.curves import Curve
+from clinic.recordings.models import Analysis
 from tests.clinic.routes import COORDINATOR, STAFF, Route, fixture
 from tests.support import NOON
 
@@ -12,6 +13,24 @@ def recording(get):
     files, by = [ContentFile(table.encode(), name="visit.csv")], get("coordinator")
     uploaded = actions.upload_recording(session=get("session"), files=files, by=by)
     return actions.confirm_channels(recording=uploaded, roles=uploaded.roles, by=by)
+
+
+def exclusion(get):
+    return actions.exclude_stretch(recording=recording(get), start_s=0, end_s=1, reason="Cough", by=get("coordinator"))
+
+
+def from_recording(name):
+    """That fixture's reading, as if it had been read from a line."""
+
+    def reading(get):
+        source = recording(get)
+        found = get(name)
+        found.analysis = Analysis.of(source, kind="line", inputs={"started_at": NOON.isoformat()}, state="done")
+        found.analysis.save()
+        found.save()
+        return found
+
+    return reading
 
 
 def measurement(get):
@@ -38,6 +57,11 @@ ROUTES = [
     Route("recording", recording, STAFF),
     Route("recording-channels", recording, COORDINATOR),
     Route("recording-void", recording, COORDINATOR),
+    Route("recording-viewer", recording, STAFF),
+    Route("recording-scene", recording, STAFF),
+    Route("exclusion-withdraw", exclusion, STAFF),
+    Route("estimate-beats", from_recording("reading"), STAFF),
+    Route("reference-beats", from_recording("reference"), STAFF),
     Route("recording-file", lambda get: recording(get).files.get(), STAFF),
     Route("doppler-add", fixture("session"), COORDINATOR),
     Route("doppler", measurement, STAFF),
