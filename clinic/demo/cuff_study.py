@@ -6,7 +6,10 @@ from datetime import timedelta
 import numpy as np
 
 from clinic.demo.team import Team, morning
-from clinic.imports.actions import import_table, upload_table
+from clinic.imports.actions import Destination, confirm_mapping, start_import, upload_table
+from clinic.imports.mapping import Mapping
+from clinic.imports.models import ImportJob
+from clinic.jobs.runner import run
 from clinic.studies import actions
 
 NAME = "Demo: upper-arm cuff monitor"
@@ -34,7 +37,9 @@ def build(team: Team) -> None:
         by=by,
     )
     table = "\n".join([COLUMNS, *_rows(np.random.default_rng(81060))])
-    import_table(upload=upload_table(device=device, name="simulated-readings.csv", data=table.encode(), by=by), by=by)
+    upload = upload_table(study=study, name="simulated-readings.csv", data=table.encode(), by=by)
+    confirm_mapping(upload=upload, mapping=Mapping.from_json(upload.mapping), destination=Destination(device), by=by)
+    run(ImportJob, start_import(upload=upload, by=by).pk)
 
 
 def _rows(random: np.random.Generator) -> Iterator[str]:

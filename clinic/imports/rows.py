@@ -1,118 +1,149 @@
-"""Storing a clean table's rows in bulk. Runs inside the import's transaction."""
+"""The rows of a file and the rows of a study in one shape, so that they can be compared."""
 
 from collections import defaultdict
-from collections.abc import Iterable
-from datetime import date
-from operator import attrgetter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta, tzinfo
+from typing import Any
 
-from clinic.accounts.models import User
-from clinic.audit import trail
-from clinic.imports.models import Upload
-from clinic.imports.preview import SUBJECT_FIELDS, Preview
-from clinic.studies.access import Record
-from clinic.studies.models import CuffReference, DeviceEstimate, Session, Subject
+from clinic.imports.imported import Imported, MonitorReading
+from clinic.imports.models import UNDONE, Upload
+from clinic.studies.models import CuffReference, DeviceEstimate, Session, Study
 from validation.readings import DeviceReading, Observation, Reference
 
-Row = Reference | DeviceReading
-Visit = tuple[str, str, date | None, str]
+REFERENCE_VALUES = ("obs1_sbp", "obs1_dbp", "obs2_sbp", "obs2_dbp", "map", "pwv_m_s")
+READING_VALUES = ("sbp", "dbp", "map", "pwv_m_s")
+_READING_EXTRAS = ("calibration_sbp", "calibration_dbp", "withheld_reason")
+_HOME_SERIES = timedelta(days=7)
+_AMBULATORY_GAP = timedelta(hours=12)
+
+Key = tuple[Any, ...]
 
 
-class RowWriter:
-    def __init__(self, upload: Upload, preview: Preview, by: User) -> None:
-        self.device, self.study, self.by = upload.device, upload.study, by
-        self.dataset, self.known = preview.table.dataset, preview.known
-        self.reason = f"Imported from {upload.name}"
+@dataclass(eq=False, slots=True)
+class Stored:
+    """A reading in the study. It is recognised by the values that it has, and by those that it came with."""
 
-    def write(self) -> None:
-        sessions = self._sessions(self._subjects())
-        references = {row.id: _reference(row, sessions[self._visit(row)]) for row in self.dataset.references}
-        self._share(sessions, references)
-        self._create(Session, (session for session in sessions.values() if not session.pk))
-        self._create(CuffReference, (reference for reference in references.values() if not reference.pk))
-        self._create(
-            DeviceEstimate,
-            (
-                DeviceEstimate(
-                    session=sessions[self._visit(row)],
-                    device=self.device,
-                    taken_at=row.time,
-                    position=row.position,
-                    reference=references.get(row.reference_id),
-                    **{name: getattr(row, name) for name in _READING_FIELDS},
-                )
-                for row in self.dataset.readings
-            ),
-        )
-
-    def _create(self, model: type[Record], records: Iterable[Record]) -> None:
-        created = model._default_manager.bulk_create(list(records), batch_size=2000)
-        trail.log_created(created, study=self.study, by=self.by, reason=self.reason)
-
-    def _subjects(self) -> dict[str, Subject]:
-        new = {}
-        for row in self.dataset.subjects:
-            given = {name: getattr(row, name) for name in SUBJECT_FIELDS if getattr(row, name) not in (None, "")}
-            subject = self.known.get(row.code)
-            if subject is None:
-                new[row.code] = Subject(study=self.study, code=row.code, **given)
-            elif filled := {name: value for name, value in given.items() if getattr(subject, name) != value}:
-                Subject.objects.filter(pk=subject.pk).update(**filled)
-                trail.log("completed", subject, study=self.study, by=self.by, new=filled, reason=self.reason)
-        self._create(Subject, new.values())
-        return self.known | new
-
-    def _visit(self, row: Row) -> Visit:
-        return row.subject, row.session, row.time and row.time.astimezone(self.study.zone).date(), row.phase
-
-    def _sessions(self, subjects: dict[str, Subject]) -> dict[Visit, Session]:
-        """One for each subject, named session, day and phase."""
-        sessions: dict[Visit, Session] = {}
-        rows: list[Row] = [*self.dataset.references, *self.dataset.readings]
-        for row in rows:
-            session = sessions.get(visit := self._visit(row))
-            if session is None:
-                sessions[visit] = Session(subject=subjects[row.subject], started_at=row.time, phase=row.phase)
-            elif row.time and session.started_at:
-                session.started_at = min(session.started_at, row.time)
-        return sessions
-
-    def _share(self, sessions: dict[Visit, Session], references: dict[str, CuffReference]) -> None:
-        """A visit whose references all stand in the study already, imported with another device, is that session."""
-        stored: dict[Session, list[CuffReference]] = defaultdict(list)
-        theirs = CuffReference.objects.filter(session__subject__study=self.study, analysis=None)
-        for reference in (
-            theirs.exclude(session__estimates__device=self.device).select_related("session").order_by("id")
-        ):
-            stored[reference.session].append(reference)
-        twins = {_signature(session, each): (session, each) for session, each in stored.items()}
-        given: dict[Visit, list[str]] = defaultdict(list)
-        for row in self.dataset.references:
-            given[self._visit(row)].append(row.id)
-        for visit, ids in given.items():
-            if twin := twins.pop(_signature(sessions[visit], [references[each] for each in ids]), None):
-                sessions[visit] = twin[0]
-                references.update(zip(ids, twin[1], strict=True))
+    pk: int
+    session_id: int
+    is_reference: bool
+    keys: set[Key]
+    moment: tuple[datetime | None, str]  # time and step
+    position: float | None
+    void: bool
+    reference: "Stored | None" = None
+    has_reading: bool = False  # a reference that a reading of this device names
+    claimed: bool = False
 
 
-def _signature(session: Session, references: list[CuffReference]) -> tuple[object, ...]:
-    values = attrgetter("taken_at", "step", "obs1_sbp", "obs1_dbp", "obs2_sbp", "obs2_dbp", "map", "pwv_m_s")
-    return session.subject_id, session.phase, *map(values, references)
+@dataclass(eq=False, slots=True)
+class Row:
+    """A reference or a device reading in the file."""
+
+    line: int
+    is_reference: bool
+    phase: str
+    values: dict[str, Any]  # the model's fields
+    reference: "Row | None" = None
+    twin: Stored | None = None
+    key: Key = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.key = _key(self.is_reference, self.phase, self.values)
+
+    @property
+    def moment(self) -> tuple[datetime | None, str]:
+        return self.values["taken_at"], self.values["step"]
 
 
-_READING_FIELDS = ("step", "sbp", "dbp", "map", "pwv_m_s", "calibration_sbp", "calibration_dbp", "withheld_reason")
+@dataclass(eq=False, slots=True)
+class Visit:
+    subject: str
+    rows: list[Row]
+    session_id: int | None = None  # where the study has this visit already
 
 
-def _reference(row: Reference, session: Session) -> CuffReference:
-    first, second = row.observers or (Observation(row.sbp, row.dbp), Observation())
-    return CuffReference(
-        session=session,
-        taken_at=row.time,
-        position=row.position,
-        step=row.step,
-        obs1_sbp=first.sbp,
-        obs1_dbp=first.dbp,
-        obs2_sbp=second.sbp,
-        obs2_dbp=second.dbp,
-        map=row.map,
-        pwv_m_s=row.pwv_m_s,
-    )
+def _key(is_reference: bool, phase: str, values: dict[str, Any]) -> Key:
+    names = REFERENCE_VALUES if is_reference else READING_VALUES
+    return is_reference, phase, values["taken_at"], values["step"], *map(values.get, names)
+
+
+def visits_in(imported: Imported, upload: Upload) -> list[Visit]:
+    if imported.layout == "monitor":
+        return list(_monitor_visits(imported.monitor_readings, upload))
+    return _office_visits(imported, upload.study.zone)
+
+
+def _office_visits(imported: Imported, zone: tzinfo) -> list[Visit]:
+    """One for each subject, named session, day and phase."""
+    visits: dict[Key, list[Row]] = defaultdict(list)
+
+    def add(source: Reference | DeviceReading, values: dict[str, Any], reference: Row | None = None) -> Row:
+        values |= {"taken_at": source.time, "step": source.step, "position": source.position}
+        row = Row(int(source.id.split("-")[1]), isinstance(source, Reference), source.phase, values, reference)
+        day = source.time and source.time.astimezone(zone).date()
+        visits[source.subject, source.session, day, source.phase].append(row)
+        return row
+
+    references = {}
+    for each in imported.references:
+        first, second = each.observers or (Observation(each.sbp, each.dbp), Observation())
+        heard = (first.sbp, first.dbp, second.sbp, second.dbp, each.map, each.pwv_m_s)
+        references[each.id] = add(each, dict(zip(REFERENCE_VALUES, heard, strict=True)))
+    for reading in imported.readings:
+        values = {name: getattr(reading, name) for name in (*READING_VALUES, *_READING_EXTRAS)}
+        add(reading, values, references.get(reading.reference_id))
+    return [Visit(key[0], rows) for key, rows in visits.items()]
+
+
+def _monitor_visits(readings: Sequence[MonitorReading], upload: Upload) -> Iterator[Visit]:
+    """The sessions that the file names; else a week of home readings, or an unbroken ambulatory recording."""
+    latest: dict[tuple[str, str], Visit] = {}
+    for each in readings:
+        visit = latest.get((each.subject, each.session))
+        if visit is None or (not each.session and _is_over(visit, each.time, upload.setting)):
+            visit = latest[each.subject, each.session] = Visit(each.subject or upload.subject_code, [])
+            yield visit
+        values = {name: getattr(each, name) for name in ("sbp", "dbp", "map", "heart_rate", "asleep")}
+        visit.rows.append(Row(each.row, False, "", values | {"taken_at": each.time, "step": "", "position": None}))
+
+
+def _is_over(visit: Visit, time: datetime, setting: str) -> bool:
+    if setting == Session.Setting.HOME:
+        return time - visit.rows[0].values["taken_at"] >= _HOME_SERIES
+    return time - visit.rows[-1].values["taken_at"] > _AMBULATORY_GAP
+
+
+def stored_rows(upload: Upload) -> dict[str, list[Stored]]:
+    """Each subject's references and readings of this device. One voided by hand counts, so that it stays void."""
+    by_subject: dict[str, list[Stored]] = defaultdict(list)
+    references: dict[int, Stored] = {}
+    shared = ("id", "session_id", "session__subject__code", "session__phase", "taken_at", "step", "position")
+    for rows, names in (
+        (CuffReference.objects.filter(session__subject__study=upload.study), REFERENCE_VALUES),
+        (DeviceEstimate.objects.filter(device=upload.device), (*READING_VALUES, "reference_id")),
+    ):
+        is_reference = rows.model is CuffReference
+        originals = _before_correction(upload.study, rows.model._meta.label_lower)
+        entered = rows.filter(analysis=None).exclude(void_reason__startswith=UNDONE).order_by("id")
+        for row in entered.values(*shared, "void_reason", *names):
+            versions = (row, row | originals[row["id"]]) if row["id"] in originals else (row,)
+            keys = {_key(is_reference, row["session__phase"], version) for version in versions}
+            moment, void = (row["taken_at"], row["step"]), bool(row["void_reason"])
+            stored = Stored(row["id"], row["session_id"], is_reference, keys, moment, row["position"], void)
+            if is_reference:
+                references[stored.pk] = stored
+            elif reference := references.get(row["reference_id"]):
+                stored.reference, reference.has_reading = reference, True
+            by_subject[row["session__subject__code"]].append(stored)
+    return by_subject
+
+
+def _before_correction(study: Study, record_type: str) -> dict[int, dict[str, Any]]:
+    originals: dict[int, dict[str, Any]] = defaultdict(dict)
+    newest_first = study.events.filter(verb="corrected", record_type=record_type).order_by("-id")
+    for pk, old in newest_first.values_list("record_id", "old"):
+        originals[pk] |= old
+        if old.get("taken_at"):
+            originals[pk]["taken_at"] = datetime.fromisoformat(old["taken_at"])
+    return originals

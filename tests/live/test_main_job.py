@@ -136,8 +136,10 @@ def test_published_readings_fail_on_the_dashboard_and_in_the_pdf(visit, referenc
     start_study(coordinator, name)
     add_hardware(coordinator, "Monitor")
     coordinator.follow("Import tables")
-    coordinator.submit("Preview", file=reference_data / "readings" / name)
+    coordinator.submit("Continue", file=reference_data / "readings" / name)
+    coordinator.submit("Preview")
     coordinator.submit("Import all rows")
+    coordinator.follow("See the results")
     coordinator.sees("Fail", *figures)
     text = draft_and_download(coordinator)
     assert [words for words in ("Fail", *figures) if words not in text] == []
