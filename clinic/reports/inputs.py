@@ -65,12 +65,12 @@ def gather(device_id: int) -> Inputs:
         subjects=tuple(_subjects(study)),
         references=tuple(_references(study)),
         readings=tuple(_readings(device)),
-        settings=_settings(study, device),
+        settings=settings_of(study, device),
     )
     return Inputs(names, study.protocol, dataset)
 
 
-def _settings(study: Study, device: Device) -> readings.Settings:
+def settings_of(study: Study, device: Device) -> readings.Settings:
     return readings.Settings(
         pairing_window_s=float(study.pairing_window_s),
         cuffless=device.cuffless,

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from enum import Enum
 
+from django.http import Http404
+
 from clinic.jobs.models import State
 from clinic.reports.freshness import catch_up, pending_analyses
 from clinic.reports.models import Evaluation, Report
@@ -80,6 +82,16 @@ def device_standings(study: Study) -> dict[int, DeviceStanding]:
     analysing = bool(pending_analyses(study))
     evaluations = Evaluation.objects.filter(device__study=study).select_related("device").order_by("device_id")
     return {each.device_id: DeviceStanding(each, _status(each, analysing)) for each in evaluations}
+
+
+def choose_device(devices: dict[int, DeviceStanding], wanted: str | None) -> DeviceStanding | None:
+    """The device that was asked for; else the first that has anything scored; else the first."""
+    if wanted is None:
+        return min(devices.values(), key=lambda each: not each.evaluation.pairs, default=None)
+    for pk, standing in devices.items():
+        if str(pk) == wanted:
+            return standing
+    raise Http404
 
 
 def report_standings(study: Study, devices: dict[int, DeviceStanding], *, drafts: bool) -> list[ReportStanding]:

@@ -5,9 +5,20 @@ import re
 import subprocess
 import sys
 
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 expect.set_options(timeout=90_000)
+
+
+def faults_of(page):
+    """What axe finds serious on the open page, and whether it is wider than the window."""
+    violations = Axe().run(page, options={"resultTypes": ["violations"]}).response["violations"]
+    serious = [each for each in violations if each["impact"] in ("serious", "critical")]
+    faults = [f"{each['id']}: {each['nodes'][0]['html'][:200]}" for each in serious]
+    if page.evaluate("document.documentElement.scrollWidth > window.innerWidth"):
+        faults.append("overflows")
+    return faults
 
 
 class Site:

@@ -3,7 +3,7 @@ from typing import Any
 
 from django import forms
 from django.core.paginator import Paginator
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from clinic.forms import Page, bind, form_page
@@ -12,7 +12,7 @@ from clinic.reports.charts import result_charts
 from clinic.reports.freshness import pending_analyses
 from clinic.reports.models import Evaluation
 from clinic.reports.outline import parts, topics
-from clinic.reports.standing import DeviceStanding, Status, device_standings, report_standings
+from clinic.reports.standing import Status, choose_device, device_standings, report_standings
 from clinic.reports.uncoded import without_codes
 from clinic.reports.views.points import point_link
 from clinic.studies.access import Right, actor, fetch, rights_of
@@ -27,7 +27,7 @@ def dashboard(request: HttpRequest, pk: int) -> HttpResponse:
     study = fetch(request, Study, pk, Right.DASHBOARD)
     rights = rights_of(actor(request), study)
     devices = device_standings(study)
-    chosen = _choose(devices, request.GET.get("device"))
+    chosen = choose_device(devices, request.GET.get("device"))
     context: dict[str, Any] = {"devices": list(devices.values()), "chosen": chosen, "interim": study.recruiting}
     if chosen and chosen.is_updating:
         context["analyses"] = pending_analyses(study)
@@ -59,16 +59,6 @@ def side_by_side(request: HttpRequest, pk: int) -> HttpResponse:
         "section": "dashboard",
     }
     return render(request, "reports/side_by_side.html", context)
-
-
-def _choose(devices: dict[int, DeviceStanding], wanted: str | None) -> DeviceStanding | None:
-    """The device that was asked for; else the first that has anything scored; else the first."""
-    if wanted is None:
-        return min(devices.values(), key=lambda each: not each.evaluation.pairs, default=None)
-    for pk, standing in devices.items():
-        if str(pk) == wanted:
-            return standing
-    raise Http404
 
 
 def _figures(result: Result, *, linked: bool) -> dict[str, Any]:
