@@ -2,6 +2,8 @@ import re
 from datetime import UTC, datetime, timedelta
 
 import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 from django.utils import timezone
 
@@ -199,3 +201,18 @@ def test_a_sequence_is_unfinished_from_its_first_step_to_its_last(
         with django_assert_num_queries(1):
             listed.append(bool(unfinished_sessions(study)))
     assert listed == [False, *[True] * 8, False]
+
+
+def test_blinded_pairs_keep_their_own_references_and_a_page_its_queries(observers, study, device):
+    configure(study, protocol="aami-bhs")
+    queries = []
+    for number in range(3):
+        agree(observers, 120 + 2 * number)
+        with CaptureQueriesContext(connection) as made:
+            observers[1].look()
+        queries.append(len(made))
+        page = observers[1].send(sbp=130 + number, dbp=80)
+    assert "Session complete" in page
+    pairs = pair_readings(gather(device.pk).dataset).pairs
+    assert [(pair.ref_sbp, pair.device_sbp) for pair in pairs] == [(120, 130), (122, 131), (124, 132)]
+    assert len(set(queries)) == 1
