@@ -80,14 +80,20 @@ def is_clock_time(text: str) -> bool:
     return _CLOCK.match(text) is not None
 
 
+def _from_serial(text: str) -> str:
+    if not _SERIAL.fullmatch(text):
+        return text
+    return str(_SERIAL_ZERO + timedelta(seconds=round(float(text.replace(",", ".")) * 86_400)))
+
+
 def date_part(text: str) -> str:
-    return _JOINING_WORD.sub("", _WEEKDAY.sub("", _CLOCK.sub("", text)).strip(" ,;")).strip(" ,;")
+    day = _CLOCK.sub("", _from_serial(text))
+    return _JOINING_WORD.sub("", _WEEKDAY.sub("", day).strip(" ,;")).strip(" ,;")
 
 
 def parse_time(text: str, *, zone: tzinfo, day_first: bool) -> datetime:
     """An aware time; a date alone is its midnight. A ValueError's message is written for the user."""
-    if _SERIAL.fullmatch(text):
-        text = str(_SERIAL_ZERO + timedelta(seconds=round(float(text.replace(",", ".")) * 86_400)))
+    text = _from_serial(text)
     try:
         clock = _clock(_CLOCK.search(text))
         moment = datetime.combine(_date(date_part(text), day_first), clock, clock.tzinfo or zone)

@@ -102,7 +102,9 @@ def _reading_field(cell: str) -> Guess:
 def _without_number(cell: str) -> list[tuple[str, int]]:
     """The header less each of its numbers in turn, the last first."""
     numbers = list(_NUMBER.finditer(cell[:_LONGEST_HEADER]))
-    return [(f"{cell[: found.start()]} {cell[found.end() :]}", int(found[0])) for found in reversed(numbers)]
+    return [
+        (f"{cell[: found.start()]} {cell[found.end() :]}".strip(" _.#-"), int(found[0])) for found in reversed(numbers)
+    ]
 
 
 def _is_sequence(table: Table, guesses: list[Guess]) -> bool:

@@ -35,7 +35,7 @@ def read_mapped(table: Table, mapping: Mapping, *, zone: tzinfo) -> Imported:
         mapping = mapping.fitted(table)
         if mapping.layout == "wide":
             mapping, questions = wide.name_groups(table, mapping)
-            if questions:
+            if questions := questions or wide.ask_arrangement(table, mapping):
                 return Imported(table.name, mapping.layout, notices=table.notices, questions=tuple(questions))
         return _read(table, mapping, zone)
     except Unusable as error:
@@ -61,13 +61,21 @@ def _read(table: Table, mapping: Mapping, zone: tzinfo) -> Imported:
     if not table.rows:
         raise unusable(table, f"There are no {'subjects' if layout == 'subjects' else 'readings'} below the header.")
     rows = [RowReader(table, columns, row) for row in table.rows]
-    measured, left_out = wide.complete_pairs(table, numbered) if layout == "wide" else _measured(table, rows, layout)
+    read = read_sequence if layout == "sequence" else read_pairs
+    if layout != "wide":
+        measured, left_out = _measured(table, rows, layout)
+    elif mapping.answers.get("arrangement") == "sequence":
+        measured, read = wide.steps_taken(table, numbered), wide.read_in_turn
+        left_out = []
+    else:
+        measured, left_out = wide.complete_pairs(table, numbered)
     if not measured and layout != "subjects":
         raise unusable(table, f"No row holds {'a pressure' if layout == 'monitor' else 'a complete pair of readings'}.")
     sexes, sex_questions = sex_spellings(rows, mapping.answers.get("sex_codes", ""))
     day_first, date_questions = date_order(rows, measured, mapping.day_first)
     named = measured if layout == "monitor" else rows
-    subjects, subject_notices = read_subjects(named, sexes, day_first) if "subject" in columns else ((), [])
+    anonymous = layout == "monitor" and not any(row.cell("subject") for row in named)
+    subjects, subject_notices = ((), []) if anonymous else read_subjects(named, sexes, day_first)
     times, time_notices = read_times(measured, zone=zone, day_first=day_first)
     imported = Imported(table.name, layout, subjects, questions=(*date_questions, *sex_questions))
     if layout == "monitor":
@@ -75,7 +83,7 @@ def _read(table: Table, mapping: Mapping, zone: tzinfo) -> Imported:
         imported = replace(imported, monitor_readings=tuple(taken))
     else:
         observed = any(each.field.startswith("obs") for each in mapping.columns)
-        references, readings = (read_sequence if layout == "sequence" else read_pairs)(measured, times, observed)
+        references, readings = read(measured, times, observed)
         imported = replace(imported, references=tuple(references), readings=tuple(readings))
         gaps = gap_notices(references, readings)
     if layout != "subjects" and subjects:

@@ -32,6 +32,7 @@ NO_PRESSURE = Pressure()
 class RowReader:
     def __init__(self, table: Table, columns: Mapping[str, Column], row: Row, number: int | None = None) -> None:
         self.line = row.line
+        self.reading_number = number
         self.place = str(row.line) if number is None else f"{row.line}-{number}"  # with a wide row's reading
         self.problems: list[Problem] = []
         self._cells = row.cells

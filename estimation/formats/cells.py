@@ -10,6 +10,7 @@ MISSING = frozenset(
 ) | frozenset(("none", "nil", "missing", "unknown", "nd", "n/d", "n.d.", "k.a.", "\\n", "not recorded", "not measured"))
 
 _SIGNS = str.maketrans("−－．，", "--.,")
+_BRACKETS = str.maketrans("（）［］", "()[]")
 _DECIMAL = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([ '’.,])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
@@ -30,7 +31,7 @@ class Header:
 
 
 def parse_header(text: str) -> Header:
-    text = text.strip()
+    text = text.strip().translate(_BRACKETS)
     found = _BRACKETED.fullmatch(text) or _TRAILING_UNIT.fullmatch(text)
     label, unit = (found[1], found[2].strip()) if found and found[1] else (text, "")
     return Header(label, key_of(label), unit)

@@ -51,7 +51,8 @@ def _code_page(data: bytes) -> str:
 
         if best := from_bytes(data, cp_isolation=_OTHER_SCRIPTS).best():
             return best.encoding
-    return "cp1250" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", data) else "cp1252"
+    # Bytes that Western text lacks, or Polish letters where it would have ³, ¹, ¿ or Ÿ inside a word.
+    return "cp1250" if re.search(rb"[\x81\x8d\x8f\x90\x9d]|[A-Za-z][\x9f\xb3\xb9\xbf][a-z]", data) else "cp1252"
 
 
 def decode(data: bytes, encoding: str, name: str) -> str:
