@@ -6,6 +6,7 @@ from datetime import timedelta
 import numpy as np
 from django.core.files.base import ContentFile
 
+from clinic.demo.ambulatory import wear_monitors
 from clinic.demo.team import Team, morning
 from clinic.recordings.actions import confirm_channels, upload_recording
 from clinic.recordings.methods import METHODS
@@ -57,6 +58,7 @@ def build(team: Team) -> None:
             # The pre-ejection period wanders between visits, which is what limits these methods.
             _record(session, replace(today, pep_s=today.pep_s + random.normal(0, 0.004)), visit == 0, random, team)
         _wear(band, subject, random, team)
+    wear_monitors(study, team)
 
 
 def _wear(band: Device, subject: Subject, random: np.random.Generator, team: Team) -> None:

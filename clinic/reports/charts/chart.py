@@ -80,6 +80,15 @@ class Band:
 
 
 @dataclass(frozen=True, slots=True)
+class Shade:
+    """A shaded stretch of x. One of no width marks a moment, and is drawn as a dotted line."""
+
+    start: X
+    end: X
+    label: str = ""
+
+
+@dataclass(frozen=True, slots=True)
 class Chart:
     title: str
     description: str  # what the chart shows, for those who cannot see it
@@ -90,12 +99,15 @@ class Chart:
     bands: tuple[Band, ...] = ()
     kind: str = ""
     measure: str = ""
+    shades: tuple[Shade, ...] = ()
+    names_lone_series: bool = False  # a legend even for one series
 
     @property
     def side_label_length(self) -> int:
-        """The characters that the labels of level lines need to the right of the plot."""
-        return max((len(line.label) for line in self.lines if not line.vertical), default=0)
+        """The characters that the labels of level lines and bands need to the right of the plot."""
+        labels = [line.label for line in self.lines if not line.vertical] + [band.label for band in self.bands]
+        return max(map(len, labels), default=0)
 
     @property
     def has_legend(self) -> bool:
-        return sum(bool(series.name) for series in self.series) > 1
+        return sum(bool(series.name) for series in self.series) > (0 if self.names_lone_series else 1)

@@ -14,7 +14,8 @@ DATED_AXIS = {
     "hoverformat": "%-d %b %Y, %H:%M",
     # Plotly puts the month first. The ranges are milliseconds between ticks.
     "tickformatstops": [
-        {"dtickrange": [None, 86_399_999], "value": "%H:%M\n%-d %b %Y"},
+        {"dtickrange": [None, 59_999], "value": "%H:%M:%S\n%-d %b %Y"},
+        {"dtickrange": [60_000, 86_399_999], "value": "%H:%M\n%-d %b %Y"},
         {"dtickrange": [86_400_000, 1_209_600_000], "value": "%-d %b\n%Y"},
     ],
 }
@@ -127,6 +128,10 @@ def _shapes(chart: Chart) -> list[dict[str, Any]]:
     shapes = [{**shaded, "y0": band.low, "y1": band.high, "fillcolor": band.colour} for band in chart.bands]
     fine = {"type": "line", "line": {"color": RULE, "width": 0.7}, "layer": "below", **across}
     shapes += [{**fine, "y0": rule, "y1": rule} for rule in chart.y.rules]
+    for shade in chart.shades:
+        stretch = {"yref": "paper", "y0": 0, "y1": 1, "x0": _value(shade.start), "x1": _value(shade.end)}
+        moment = {"type": "line", "line": {"color": MUTED, "width": 1, "dash": "dot"}, "layer": "below"}
+        shapes.append((moment if shade.start == shade.end else {**shaded, "xref": "x", "fillcolor": INK}) | stretch)
     for line in chart.lines:
         upright = {"yref": "paper", "y0": 0, "y1": 1, "x0": line.value, "x1": line.value}
         place = upright if line.vertical else {**across, "y0": line.value, "y1": line.value}
@@ -135,10 +140,12 @@ def _shapes(chart: Chart) -> list[dict[str, Any]]:
 
 
 def _annotations(chart: Chart) -> list[dict[str, Any]]:
-    inside = {"xref": "paper", "x": 0, "xanchor": "left", "yanchor": "top"}
-    places: list[tuple[str, dict[str, Any]]] = [(band.label, {**inside, "y": band.high}) for band in chart.bands]
+    above = {"yref": "paper", "y": 1, "yanchor": "top", "xanchor": "left"}
+    beside = {"xref": "paper", "x": 1, "xanchor": "left"}
+    places: list[tuple[str, dict[str, Any]]] = [
+        *((band.label, {**beside, "y": (band.low + band.high) / 2}) for band in chart.bands),
+        *((shade.label, {**above, "x": _value(shade.start)}) for shade in chart.shades),
+    ]
     for line in chart.lines:
-        above = {"yref": "paper", "y": 1, "yanchor": "top", "x": line.value, "xanchor": "left"}
-        beside = {"xref": "paper", "x": 1, "xanchor": "left", "y": line.value}
-        places.append((line.label, above if line.vertical else beside))
+        places.append((line.label, {**above, "x": line.value} if line.vertical else {**beside, "y": line.value}))
     return [{"text": _text(text), "showarrow": False, "font": {"size": 11}, **place} for text, place in places if text]

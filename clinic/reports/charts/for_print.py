@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from html import escape
 
 from clinic.reports.charts import marks
-from clinic.reports.charts.chart import GRID, MUTED, RULE, Chart, Series
+from clinic.reports.charts.chart import GRID, INK, MUTED, RULE, Chart, Series
 from clinic.reports.charts.scale import Scale, fit, numbers
 
 LETTER_PT = 3.9  # the mean width of a letter in a label
@@ -58,9 +58,20 @@ def draw(chart: Chart, width_pt: float, height_pt: float) -> Drawing:
         path = _upright(x(line.value), y) if line.vertical else _level(y(line.value), x)
         if (x if line.vertical else y).holds(line.value):
             shapes.append(marks.stroke(path, line.colour, 1.1 if line.dash == "solid" else 0.8, line.dash))
-    shapes += (marks.key(series, left + 5, row) for series, left, row in keys)
-    labels = [Label(series.name, left + KEY_PT, row, "start") for series, left, row in keys]
-    labels += [*_axis_labels(chart, x, y), *_line_labels(chart, x, y)]
+    return _assemble(width_pt, height_pt, shapes, keys, [*_axis_labels(chart, x, y), *_line_labels(chart, x, y)])
+
+
+def draw_legend(chart: Chart, width_pt: float) -> Drawing:
+    """The legend alone, for charts that share one."""
+    keys = list(_legend(chart, width_pt))
+    return _assemble(width_pt, max((row for _, _, row in keys), default=0) + 5, [], keys, [])
+
+
+def _assemble(
+    width_pt: float, height_pt: float, shapes: list[str], keys: list[tuple[Series, float, float]], words: list[Label]
+) -> Drawing:
+    shapes = shapes + [marks.key(series, left + 5, row) for series, left, row in keys]
+    labels = [Label(series.name, left + KEY_PT, row, "start") for series, left, row in keys] + words
     svg = f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width_pt} {height_pt}">{"".join(shapes)}</svg>'
     return Drawing(width_pt, height_pt, svg, tuple(labels))
 
@@ -107,6 +118,12 @@ def _frame(chart: Chart, x: Scale, y: Scale) -> Iterator[str]:
     for band in chart.bands:
         low, high = y(y.clamp(band.low)), y(y.clamp(band.high))
         yield marks.fill(f"{_level(low, x)}V{high:.1f}H{x.start_pt:.1f}z", band.colour, 0.13)
+    for shade in chart.shades:
+        start, end = (x(x.clamp(value)) for value in numbers((shade.start, shade.end)))
+        if shade.start == shade.end:
+            yield marks.stroke(_upright(start, y), MUTED, 0.7, "dot")
+        else:
+            yield marks.fill(f"{_upright(start, y)}H{end:.1f}V{y.start_pt:.1f}z", INK, 0.1)
     yield marks.stroke(_level(y.start_pt, x) + _upright(x.start_pt, y), MUTED, 0.6)
 
 
@@ -120,7 +137,10 @@ def _axis_labels(chart: Chart, x: Scale, y: Scale) -> Iterator[Label]:
 def _line_labels(chart: Chart, x: Scale, y: Scale) -> Iterator[Label]:
     for band in chart.bands:
         if band.label:
-            yield Label(band.label, x.start_pt + 3, y(y.clamp(band.high)) + 6, "start")
+            yield Label(band.label, x.end_pt + 5, y(y.clamp((band.low + band.high) / 2)), "start")
+    for shade in chart.shades:
+        if shade.label:
+            yield Label(shade.label, x(x.clamp(numbers([shade.start])[0])) + 2, y.end_pt + 5, "start")
     free_pt = 0.0  # labels of close lines are pushed apart, downwards
     for line in sorted((line for line in chart.lines if line.label), key=lambda line: -line.value):
         if line.vertical:

@@ -36,7 +36,8 @@ def key(series: Series, x_pt: float, y_pt: float) -> str:
     """The sample of a series in the legend."""
     if series.style in ("markers", "bars"):
         return _markers(series, [(x_pt, y_pt)])
-    return stroke(f"M{x_pt - 5:.1f} {y_pt:.1f}h12", series.colour, 1.2, series.dash)
+    line = stroke(f"M{x_pt - 5:.1f} {y_pt:.1f}h12", series.colour, 1.2, series.dash)
+    return line + _markers(series, [(x_pt + 1, y_pt)]) if series.style == "line+markers" else line
 
 
 def series_marks(series: Series, x: Scale, y: Scale) -> str:

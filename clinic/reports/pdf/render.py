@@ -1,6 +1,6 @@
 """From a document to HTML, and from that to a PDF/A."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import redirect_stdout
 from io import StringIO
 from typing import Any
@@ -18,19 +18,39 @@ RUNNING_NAME_LENGTH = 48
 
 
 def render_pdf(document: Document) -> bytes:
-    weasyprint = _weasyprint()
-    # The page carries its own charts, so a request for any file or address is a fault.
-    fetcher = weasyprint.URLFetcher(allowed_protocols={"data"}, allow_redirects=False, fail_on_errors=True)
-    fonts = weasyprint.text.fonts.FontConfiguration()
-    style = weasyprint.CSS(string=(STATIC / "css" / "pdf.css").read_text(encoding="utf-8"), url_fetcher=fetcher)
+    typeset = _typesetter("pdf.css")
 
     def lay_out(summary: Summary, body: Sequence[Section] = ()) -> Any:
-        page = weasyprint.HTML(string=render_html(document, summary, body), url_fetcher=fetcher)
-        return page.render(font_config=fonts, stylesheets=[style], pdf_variant=VARIANT)
+        return typeset(render_html(document, summary, body))
 
     *fuller, shortest = summaries(document, _front_facts(document))
     fitting = next((summary for summary in fuller if len(lay_out(summary).pages) == 1), shortest)
     return lay_out(fitting, sections(document)).write_pdf(pdf_variant=VARIANT)
+
+
+def render_one_page(versions: Iterable[str], stylesheet: str) -> bytes:
+    """The first of ever shorter versions of some HTML that fits a page. Failing that, the last, with nothing cut."""
+    typeset = _typesetter("pdf.css", stylesheet)
+    for html in versions:
+        laid_out = typeset(printable(html))
+        if len(laid_out.pages) == 1:
+            break
+    return laid_out.write_pdf(pdf_variant=VARIANT)
+
+
+def _typesetter(*stylesheets: str) -> Callable[[str], Any]:
+    weasyprint = _weasyprint()
+    # The page carries its own charts, so a request for any file or address is a fault.
+    fetcher = weasyprint.URLFetcher(allowed_protocols={"data"}, allow_redirects=False, fail_on_errors=True)
+    fonts = weasyprint.text.fonts.FontConfiguration()
+    rules = "".join((STATIC / "css" / name).read_text(encoding="utf-8") for name in stylesheets)
+    style = weasyprint.CSS(string=rules, url_fetcher=fetcher)
+
+    def typeset(html: str) -> Any:
+        page = weasyprint.HTML(string=html, url_fetcher=fetcher)
+        return page.render(font_config=fonts, stylesheets=[style], pdf_variant=VARIANT)
+
+    return typeset
 
 
 def render_html(document: Document, summary: Summary, body: Sequence[Section]) -> str:

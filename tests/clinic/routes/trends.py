@@ -1,3 +1,12 @@
 from tests.clinic.routes import STAFF, Route
 
-ROUTES = [Route("patient", lambda get: get("reference") and get("reading").session.subject, STAFF)]
+
+def _measured_subject(get):
+    return get("reference") and get("reading").session.subject
+
+
+ROUTES = [
+    Route("patient", _measured_subject, STAFF),
+    Route("patient-pdf", _measured_subject, STAFF),
+    Route("cohort", lambda get: _measured_subject(get).study, STAFF),
+]
