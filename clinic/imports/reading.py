@@ -19,7 +19,7 @@ from clinic.imports.row_reader import RowReader
 from clinic.imports.sexes import sex_spellings
 from clinic.imports.subjects import read_subjects
 from clinic.imports.times import date_order, read_times
-from estimation.formats.cells import key_of
+from estimation.formats.cells import is_missing, key_of
 from estimation.formats.table import Table
 
 __all__ = ["Imported", "ImportedSubject", "MonitorReading", "Problem", "Question", "read_mapped", "read_unattended"]
@@ -33,6 +33,7 @@ def read_mapped(table: Table, mapping: Mapping, *, zone: tzinfo) -> Imported:
         if absent := mapping.absent_from(table):
             raise missing_columns(table, f"the mapping's column{'s' if len(absent) > 1 else ''} {', '.join(absent)}")
         mapping = mapping.fitted(table)
+        table = replace(table, rows=tuple(row for row in table.rows if not all(map(is_missing, row.cells))))
         if mapping.layout == "wide":
             mapping, questions = wide.name_groups(table, mapping)
             if questions := questions or wide.ask_arrangement(table, mapping):

@@ -160,6 +160,11 @@ def test_pairs_may_be_headed_in_other_languages(header):
     assert (imported.subjects[0].sex, list(pairs_of(imported))) == ("F", [("A", 120, None, 122, None)])
 
 
+def test_a_row_of_dashes_is_an_empty_row():
+    imported = read("subject,ref_sbp,device_sbp\n,-,-\nA,120,122")
+    assert (imported.clean, len(imported.readings)) == (True, 1)
+
+
 def test_an_old_excel_workbook_reads_like_a_clean_file():
     imported = read(INPUTS / "pairs-de.xls")
     assert list(pairs_of(imported)) == [("007", 121.5, 79, 124, 81), ("7", 142, 91.5, 149, 90)]
