@@ -6,14 +6,16 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from django.db.models import Avg, Q
+from django.db.models import Avg, Q, QuerySet
 
-from clinic.studies.models import Session, Study
+from clinic.studies.models import Session, Study, Subject
 from clinic.trends.tracks import SETTING_NAMES, change, signed
 from clinic.trends.visits import Source, device_readings, device_sources, reference_source, references
 from estimation.transit import age_band
 from validation.ambulatory import Reading, summarise
 from validation.thresholds import Guideline, Setting, Threshold
+
+Columns = tuple[QuerySet[Any], tuple[str, ...]]  # readings, and the fields to average
 
 
 class Mean(NamedTuple):
@@ -94,6 +96,7 @@ class Order(NamedTuple):
     label: str
     explanation: str
     key: Callable[[Patient], float | None]
+    by_pwv: bool = False
 
 
 ORDERS = {
@@ -108,33 +111,51 @@ ORDERS = {
         lambda patient: patient.pressure.change(0) if patient.pressure else None,
     ),
     "raised-pwv": Order(
-        "Raised PWV", "Furthest above the 90th centile for the age first.", lambda patient: patient.pwv_excess
+        "Raised PWV",
+        "Furthest above the 90th centile for the age first.",
+        lambda patient: patient.pwv_excess,
+        by_pwv=True,
     ),
     "rising-pwv": Order(
         "Rising PWV",
         "Largest rise in PWV since the last visit first.",
         lambda patient: patient.pwv.change(0, 1) if patient.pwv else None,
+        by_pwv=True,
     ),
 }
 
 
-def cohort_of(study: Study, guideline: Guideline, order: Order) -> list[Patient]:
-    sessions = Session.objects.filter(subject__study=study).values_list("pk", "subject_id", "started_at", "setting")
-    pressure_means, pwv_means = _means(study)
-    # Read after the means, so that it has the session of each even while readings arrive.
-    whens = {pk: When(index, *rest) for index, (pk, *rest) in enumerate(sessions)}
-    pressures, velocities = _latest(pressure_means, whens), _latest(pwv_means, whens)
+def ranked(study: Study, guideline: Guideline, order: Order) -> list[int]:
+    """Every subject's id, in order. Only the measure that decides the order is read."""
+    subjects = study.subjects.all()
+    latest = _latest(_pwv_means(study, subjects) if order.by_pwv else _pressure_means(study, subjects), subjects)
+    patients = _patients(subjects, guideline, *(({}, latest) if order.by_pwv else (latest, {})))
+    patients.sort(key=lambda patient: float("inf") if (key := order.key(patient)) is None else -key)
+    return [patient.pk for patient in patients]
+
+
+def patients_of(study: Study, guideline: Guideline, ids: Sequence[int]) -> list[Patient]:
+    """One page of patients in full, in the order given."""
+    subjects = study.subjects.filter(pk__in=ids)
+    pressures, velocities = (_latest(means(study, subjects), subjects) for means in (_pressure_means, _pwv_means))
+    patients = _with_days_checked(study, _patients(subjects, guideline, pressures, velocities))
+    return sorted(patients, key=lambda patient: ids.index(patient.pk))
+
+
+def _patients(
+    subjects: QuerySet[Subject], guideline: Guideline, pressures: dict[int, Latest], velocities: dict[int, Latest]
+) -> list[Patient]:
     thresholds = {setting.value: guideline.threshold(setting) for setting in Setting}
     patients = []
-    for pk, code, age, status in study.subjects.values_list("pk", "code", "age", "status"):
+    for pk, code, age, status in subjects.values_list("pk", "code", "age", "status"):
         pressure = pressures.get(pk)
         threshold = thresholds[pressure.when.setting] if pressure and pressure.mean.source.is_arm_cuff else None
         patients.append(Patient(pk, code, age, status, pressure, velocities.get(pk), threshold))
-    return sorted(patients, key=lambda patient: float("inf") if (key := order.key(patient)) is None else -key)
+    return patients
 
 
-def with_days_checked(study: Study, patients: Sequence[Patient]) -> list[Patient]:
-    """Marks each 24 h mean that has too few readings. That takes every reading, so give it one page of patients."""
+def _with_days_checked(study: Study, patients: Sequence[Patient]) -> list[Patient]:
+    """Marks each 24 h mean that has too few readings."""
     worn = {
         patient.pk: (patient.pressure.mean.session_id, patient.pressure.mean.source.device_id)
         for patient in patients
@@ -152,29 +173,33 @@ def with_days_checked(study: Study, patients: Sequence[Patient]) -> list[Patient
     return [replace(patient, enough=enough.get(patient.pk, True)) for patient in patients]
 
 
-def _means(study: Study) -> tuple[list[Mean], list[Mean]]:
-    """Of measured pressure, and of PWV from any source."""
-    reference, pressures, velocities = reference_source(study), [], []
-    rows: Any = references().filter(session__subject__study=study).order_by().values_list("session_id")
-    for session, sbp, dbp, pwv in rows.annotate(a=Avg("mean_sbp"), b=Avg("mean_dbp"), c=Avg("pwv_m_s")):
-        if sbp is not None or dbp is not None:
-            pressures.append(Mean(session, reference, (sbp, dbp)))
-        if pwv is not None:
-            velocities.append(Mean(session, reference, (pwv,)))
+def _pressure_means(study: Study, subjects: QuerySet[Subject]) -> list[Mean]:
+    measured = device_readings().filter(device__cuffless=False)
+    return _means(study, subjects, (references(), ("mean_sbp", "mean_dbp")), (measured, ("sbp", "dbp")))
+
+
+def _pwv_means(study: Study, subjects: QuerySet[Subject]) -> list[Mean]:
+    of_reference, of_devices = (rows.filter(pwv_m_s__isnull=False) for rows in (references(), device_readings()))
+    return _means(study, subjects, (of_reference, ("pwv_m_s",)), (of_devices, ("pwv_m_s",)))
+
+
+def _means(study: Study, subjects: QuerySet[Subject], of_reference: Columns, of_devices: Columns) -> list[Mean]:
+    def averaged(columns: Columns, *keys: str) -> list[Any]:
+        rows, fields = columns
+        groups = rows.filter(session__subject__in=subjects).order_by().values_list(*keys)
+        return list(groups.annotate(**{f"average_{field}": Avg(field) for field in fields}))
+
+    reference, device_rows = reference_source(study), averaged(of_devices, "session_id", "device_id")
     devices = device_sources(study)
-    cuffed = [pk for pk, source in devices.items() if not source.is_estimate]
-    rows = device_readings().filter(Q(device__in=cuffed) | Q(pwv_m_s__isnull=False), device__in=list(devices))
-    rows = rows.order_by().values_list("session_id", "device_id")
-    for session, device, sbp, dbp, pwv in rows.annotate(a=Avg("sbp"), b=Avg("dbp"), c=Avg("pwv_m_s")):
-        if device in cuffed and (sbp is not None or dbp is not None):
-            pressures.append(Mean(session, devices[device], (sbp, dbp)))
-        if pwv is not None:
-            velocities.append(Mean(session, devices[device], (pwv,)))
-    return pressures, velocities
+    means = [Mean(row[0], reference, row[1:]) for row in averaged(of_reference, "session_id")]
+    means += (Mean(row[0], devices[row[1]], row[2:]) for row in device_rows)
+    return [mean for mean in means if mean.values.count(None) < len(mean.values)]
 
 
-def _latest(means: Iterable[Mean], whens: dict[int, When]) -> dict[int, Latest]:
+def _latest(means: Iterable[Mean], subjects: QuerySet[Subject]) -> dict[int, Latest]:
     """For each subject: a measurement before any estimate, then the latest visit, then the reference."""
+    sessions = Session.objects.filter(subject__in=subjects).values_list("pk", "subject_id", "started_at", "setting")
+    whens = {pk: When(index, *rest) for index, (pk, *rest) in enumerate(sessions)}
     by_subject = defaultdict(list)
     for mean in means:
         by_subject[whens[mean.session_id].subject_id].append(mean)

@@ -15,7 +15,7 @@ from clinic.stiffness.display import shape_trend
 from clinic.studies.access import Right, actor, fetch
 from clinic.studies.models import Study, Subject
 from clinic.trends.choices import choices_of, guideline_of
-from clinic.trends.cohort import ORDERS, cohort_of, with_days_checked
+from clinic.trends.cohort import ORDERS, patients_of, ranked
 from clinic.trends.patient import detail_of, trends_of
 from clinic.trends.sheet import sheet_pdf
 from estimation.errors import InputError
@@ -65,10 +65,10 @@ def patient_pdf(request: HttpRequest, pk: int) -> HttpResponseBase:
 def cohort(request: HttpRequest, pk: int) -> HttpResponse:
     study = fetch(request, Study, pk, Right.PATIENTS)
     guideline, order = guideline_of(request), ORDERS.get(request.GET.get("sort", ""), ORDERS["raised-bp"])
-    rows = paged(request, cohort_of(study, guideline, order))
+    rows = paged(request, ranked(study, guideline, order))
     context = {
         "rows": rows,
-        "patients": with_days_checked(study, list(rows)),
+        "patients": patients_of(study, guideline, list(rows)),
         "orders": ORDERS,
         "order": order,
         "guideline": guideline,
