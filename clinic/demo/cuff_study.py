@@ -20,7 +20,7 @@ BETWEEN_READINGS = timedelta(seconds=90)
 COLUMNS = "subject,sex,age,arm_cm,cuff,time,step,obs1_sbp,obs1_dbp,obs2_sbp,obs2_dbp,device_sbp,device_dbp"
 
 
-def build(team: Team) -> None:
+def build(team: Team, subjects: int = SUBJECTS) -> None:
     by = team.coordinator
     study = team.start_study(
         name=NAME,
@@ -36,17 +36,17 @@ def build(team: Team) -> None:
         cuffs=CUFFS,
         by=by,
     )
-    table = "\n".join([COLUMNS, *_rows(np.random.default_rng(81060))])
+    table = "\n".join([COLUMNS, *_rows(np.random.default_rng(81060), subjects)])
     upload = upload_table(study=study, name="simulated-readings.csv", data=table.encode(), by=by)
     confirm_mapping(upload=upload, mapping=Mapping.from_json(upload.mapping), destination=Destination(device), by=by)
     run(ImportJob, start_import(upload=upload, by=by).pk)
 
 
-def _rows(random: np.random.Generator) -> Iterator[str]:
-    systolic = random.permutation(np.linspace(90, 178, SUBJECTS))
-    arms_cm = random.permutation(np.linspace(22, 42, SUBJECTS))
+def _rows(random: np.random.Generator, subjects: int) -> Iterator[str]:
+    systolic = random.permutation(np.linspace(90, 178, subjects))
+    arms_cm = random.permutation(np.linspace(22, 42, subjects))
     for number, (sbp, arm_cm) in enumerate(zip(systolic, arms_cm, strict=True)):
-        start = morning(days_ago=60 - number // 3) + timedelta(hours=2 * (number % 3))
+        start = morning(days_ago=30 + (subjects - number) // 3) + timedelta(hours=2 * (number % 3))
         age = np.clip(random.normal(20 + 0.45 * (sbp - 60), 10), 19, 84)
         subject = f"{number + 1:03},{'FM'[number % 2]},{age:.0f},{arm_cm:.1f},{'Medium' if arm_cm < 32 else 'Large'}"
         resting = np.array([sbp, 0.58 * sbp + random.normal(3, 4)])

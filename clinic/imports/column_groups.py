@@ -40,7 +40,8 @@ def column_groups(table: Table, mapping: Mapping, *, together: bool) -> list[Col
             families[_LAST_NUMBER.sub("#", column.header).casefold(), column.field][at] = numbered
         else:
             families[at][at] = column
-    return [ColumnGroup(columns, _samples(table, list(columns))) for columns in families.values()]
+    groups = (each if len(each) > 1 else {at: mapping.columns[at] for at in each} for each in families.values())
+    return [ColumnGroup(columns, _samples(table, list(columns))) for columns in groups]
 
 
 def _samples(table: Table, indices: list[int]) -> list[str]:

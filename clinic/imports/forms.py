@@ -84,7 +84,7 @@ class MappingForm(forms.Form):
         self.fields["device"] = forms.ModelChoiceField(
             hardware, initial=upload.device or only, required=False, empty_label="A new device"
         )
-        self.fields["new_device"] = forms.CharField(label="Name of the new device", max_length=200, required=False)
+        self.fields["new_device"] = forms.CharField(label="Name, if the device is new", max_length=200, required=False)
         if is_monitor:
             self.fields["setting"] = forms.ChoiceField(
                 label="Kind of monitoring",

@@ -163,6 +163,11 @@ def _compare_rows(source: Source, checked: Preview) -> None:
 def _unfit(source: Source, checked: Preview) -> Iterator[Problem]:
     upload, top = source.upload, source.table.header.line
     for visit in checked.visits:
+        if not visit.subject:
+            message = (
+                "The subject is missing. For one person's file, set this column to “Not used” and give their code."
+            )
+            yield source.problem(visit.rows[0].line, ("subject",), message)
         if len(visit.rows[0].phase) > _LONGEST_NAME:
             yield source.problem(visit.rows[0].line, ("phase",), f"Use {_LONGEST_NAME} characters at most.")
     for reading in source.imported.monitor_readings if upload.setting == Session.Setting.AMBULATORY else ():

@@ -74,12 +74,12 @@ def test_from_a_new_study_to_the_sponsors_signed_report(visit):
     for time, use, sbp in (
         ("09:00:10", "calibration", 120),
         ("09:00:50", "validation", 121),
-        ("09:01:50", "validation", 191),
+        ("09:01:50", "validation", 129),
     ):
         coordinator.follow("Add a reference")
         coordinator.submit("Save reference", taken_at=DAY + time, use=use, obs1_sbp=sbp, obs1_dbp=80)
-    coordinator.main.get_by_role("row", name="191/80").get_by_role("link", name="Correct").click()
-    coordinator.submit("Save correction", obs1_sbp=119, reason="Two digits were swapped")
+    coordinator.main.get_by_role("row", name="129/80").get_by_role("link", name="Correct").click()
+    coordinator.submit("Save correction", obs1_sbp=119, reason="Misread from paper")
     for time, sbp in (("09:00:55", 123), ("09:01:55", 123)):
         coordinator.follow("Add a device reading")
         coordinator.submit("Save reading", taken_at=DAY + time, sbp=sbp, dbp=81)
@@ -106,7 +106,7 @@ def test_from_a_new_study_to_the_sponsors_signed_report(visit):
     expect(coordinator.main.get_by_role("row", name="SBP mean error").first).to_contain_text("3.0 mmHg")
     expect(coordinator.main.locator(".js-plotly-plot").first).to_be_visible()
     coordinator.follow("Audit trail")
-    coordinator.sees("Two digits were swapped")
+    coordinator.sees("Misread from paper")
 
     clinician = visit("clinician")
     clinician.follow("Ward 7 <study>", "Subjects", "007")

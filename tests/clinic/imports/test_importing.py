@@ -171,3 +171,8 @@ def test_the_ppg_bp_workbook_enrols_its_subjects(wizard, reference_data, study):
     wizard.imports(reference_data / "ppg-bp/PPG-BP dataset.xlsx")
     first = study.subjects.get(code="2")
     assert (study.subjects.count(), first.sex, first.age, first.height_cm, first.weight_kg) == (219, "F", 45, 152, 63)
+
+
+def test_a_monitors_export_with_an_empty_subject_column_is_not_filed_under_nobody(wizard, device):
+    page = wizard.preview("subject,time,sbp,dbp\n,2026-05-01 08:00,130,80\n", device=device.pk, setting="home")
+    assert "The subject is missing" in page.text
