@@ -66,7 +66,7 @@ function rangeOf({ low, high }) {
   const values = [...low, ...(high ?? [])].filter((value) => value !== null);
   if (!values.length) return null;
   const [least, most] = [Math.min(...values), Math.max(...values)];
-  const margin = (most - least) * .1 || Math.abs(most) * .1 || 1;
+  const margin = (most - least) * .18 || Math.abs(most) * .1 || 1;
   return [least - margin, most + margin];
 }
 

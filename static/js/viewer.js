@@ -80,7 +80,7 @@ function listStretches() {
       show((start_s + end_s) / 2, end_s - start_s + 6, .5);
       waves.focus();
     });
-    const extent = document.createElement("small");
+    const extent = Object.assign(document.createElement("small"), { className: "nowrap" });
     extent.textContent = places > 1 ? `first of ${places} places` : `to ${elapsed(end_s, 1)}`;
     row.insertCell().append(button, extent);
     row.insertCell().textContent = what(stretch);

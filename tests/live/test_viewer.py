@@ -2,15 +2,25 @@
 
 import re
 
+import pytest
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from estimation.simulation import Person, simulate, to_csv
+from tests.live import Site
 from tests.live.test_main_job import add_method, open_session
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    """Without the demo, whose analyses would be ahead of ours in the queue."""
+    with Site(tmp_path_factory.mktemp("home")) as running:
+        yield running
 
 
 def test_a_coordinator_follows_an_estimate_to_its_beats_and_excludes_them(visit, tmp_path):
     (tmp_path / "visit.csv").write_bytes(to_csv(simulate(Person(), duration_s=80, seed=1).recording))
-    coordinator = visit("coordinator")
+    coordinator = visit("administrator")
     page, span = coordinator.page, coordinator.page.locator("[data-span]")
     coordinator.follow("New study")
     coordinator.submit("Create study", name="Waveforms")
@@ -48,5 +58,8 @@ def test_a_coordinator_follows_an_estimate_to_its_beats_and_excludes_them(visit,
     expect(page.locator("[data-stretches]")).to_contain_text("Excluded: all channelsArm <b>moved</b>")
     expect(span).to_have_text("0:00:00 to 0:01:20")
     coordinator.sees("mean of 2 estimates, from 3 attempts")
+    page.set_viewport_size({"width": 768, "height": 1000})
+    assert page.evaluate("document.documentElement.scrollWidth") <= 768
+    assert [each["id"] for each in Axe().run(page).response["violations"]] == []
     coordinator.follow("Recording and estimates")
     coordinator.sees("No estimate. Signal that it needs was excluded.")

@@ -3,7 +3,7 @@
 from datetime import datetime, timedelta
 from functools import cache
 
-from clinic.recordings.analyses.excluded import excluded_spans_s, explained
+from clinic.recordings.analyses.excluded import EXCLUDED, excluded_spans_s, explained
 from clinic.recordings.methods.method import Evidence, Inputs, calibration_inputs, stamp
 from clinic.recordings.methods.timed import (
     SAME_SITE_CM,
@@ -16,6 +16,7 @@ from clinic.recordings.methods.timed import (
     stated_delays_s,
 )
 from clinic.recordings.models import Recording
+from clinic.recordings.roles import reads_line
 from clinic.studies.models import CuffReference
 from estimation.errors import NoResult
 from estimation.pressure import CalibrationPoint, window_features
@@ -31,6 +32,16 @@ def gather_calibrations(recording: Recording, evidence: Evidence) -> list[Inputs
     alike = [each for each in evidence.recordings if is_timed(each) and _same_site(each, recording, evidence)]
     earlier = (each for each in evidence.calibrations if each.taken_at and each.taken_at <= end)
     return [placed for reference in earlier if (placed := _place(reference, alike, evidence))]
+
+
+def line_calibration_excluded(recording: Recording, evidence: Evidence) -> bool:
+    """Whether an exclusion touches the opening stretch of a line that would calibrate this recording."""
+    return reads_line(recording.study) and any(
+        exclusion.covers(each.roles["arterial"]) and exclusion.start_s < each.calibration_s
+        for each in evidence.recordings
+        if "arterial" in each.roles and each.span[0] <= recording.span[0] and _same_site(each, recording, evidence)
+        for exclusion in each.exclusions.all()
+    )
 
 
 def _same_site(one: Recording, other: Recording, evidence: Evidence) -> bool:
@@ -83,5 +94,7 @@ def calibration_points(inputs: Inputs) -> tuple[list[CalibrationPoint], list[flo
         used_s.append(centre_s)
     if not points:
         none = f"No calibration applies to this recording and its sensor site. {HOW_TO_CALIBRATE}"
+        if inputs.get("calibration_excluded"):
+            none = f"{EXCLUDED} {none}"
         raise NoResult(warnings[0] if warnings else none)
     return points, used_s, warnings

@@ -1,7 +1,7 @@
 """One pulse wave velocity for a recording, from its mean arrival time less the group's pre-ejection period."""
 
 from clinic.recordings.methods.method import Evidence, Family, Inputs, Method, Outcome, Settings
-from clinic.recordings.methods.pwv import pwv_estimate
+from clinic.recordings.methods.pwv import arrival_course, pwv_estimate
 from clinic.recordings.methods.timed import (
     midpoint,
     paired_timing,
@@ -28,7 +28,7 @@ def estimate(inputs: Inputs, settings: Settings) -> Outcome:
     require_measurements(facts)
     pep = group_pep(facts["age"], risk_factors=facts["risk_factors"])
     pwv = pwv_from_timing(timing, distance_m=facts["path_length_cm"] / 100, pep=pep)
-    return Outcome([pwv_estimate(inputs, pwv, timing.arrival_s)])
+    return Outcome([pwv_estimate(inputs, pwv, timing.arrival_s)], summary=arrival_course(inputs, pep))
 
 
 METHOD = Method(

@@ -1,7 +1,7 @@
 """Pulse wave velocity from arrival time, less the pre-ejection period measured in the same recording."""
 
 from clinic.recordings.methods.method import Evidence, Family, Inputs, Method, Outcome, Settings
-from clinic.recordings.methods.pwv import in_ms, pwv_estimate, withheld
+from clinic.recordings.methods.pwv import arrival_course, in_ms, pwv_estimate, withheld
 from clinic.recordings.methods.timed import (
     HOW_TO_ADD_CHANNEL,
     midpoint,
@@ -39,7 +39,9 @@ def estimate(inputs: Inputs, settings: Settings) -> Outcome:
         pwv = pwv_from_timing(timing, distance_m=inputs["subject"]["path_length_cm"] / 100, pep=pep.from_r)
     except NoResult as reason:
         return Outcome([withheld(inputs, reason)], pep.warnings, findings)
-    return Outcome([pwv_estimate(inputs, pwv, timing.arrival_s)], pep.warnings, findings)
+    return Outcome(
+        [pwv_estimate(inputs, pwv, timing.arrival_s)], pep.warnings, findings, arrival_course(inputs, pep.from_r)
+    )
 
 
 def _measured(inputs: Inputs) -> MeasuredPep:

@@ -3,7 +3,12 @@
 from bisect import bisect_right
 from functools import cache, partial
 
-from clinic.recordings.methods.calibrating import HOW_TO_CALIBRATE, calibration_points, gather_calibrations
+from clinic.recordings.methods.calibrating import (
+    HOW_TO_CALIBRATE,
+    calibration_points,
+    gather_calibrations,
+    line_calibration_excluded,
+)
 from clinic.recordings.methods.method import Evidence, Family, Inputs, Method, Outcome, Setting, Settings
 from clinic.recordings.methods.timed import (
     GRACE_S,
@@ -42,7 +47,10 @@ def gather(model: Model, recording: Recording, evidence: Evidence) -> Inputs:
     if "distance_m" in model.settings:
         facts["path_length_cm"] = path_length_cm(recording, evidence)
     calibrations = gather_calibrations(recording, evidence)
-    return recording_inputs(recording, evidence) | {"subject": facts, "calibrations": calibrations}
+    inputs = recording_inputs(recording, evidence) | {"subject": facts, "calibrations": calibrations}
+    if not calibrations and line_calibration_excluded(recording, evidence):
+        inputs["calibration_excluded"] = True
+    return inputs
 
 
 def estimate(model_key: str, inputs: Inputs, settings: Settings) -> Outcome:

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from clinic.recordings.methods.method import Evidence, Family, Inputs, Method, Outcome, Settings
-from clinic.recordings.methods.pwv import in_ms, pwv_estimate, withheld
+from clinic.recordings.methods.pwv import course, in_ms, pwv_estimate, withheld
 from clinic.recordings.methods.timed import (
     WINDOW_S,
     midpoint,
@@ -21,6 +21,7 @@ from clinic.recordings.methods.timed import (
 from clinic.recordings.models import Recording
 from clinic.recordings.storage import load_channels
 from clinic.studies.models import DeviceEstimate
+from estimation.beats.table import Floats
 from estimation.errors import NoResult
 from estimation.formats import Channel
 from estimation.pressure import sameen_sbp
@@ -63,8 +64,18 @@ def velocity(timer: Timer, inputs: Inputs, settings: Settings) -> Outcome:
         distance_m = inputs["subject"]["site_distance_cm"] / 100
         result = pwv_estimate(inputs, pwv_from_transit(transit.transit_s, distance_m=distance_m, sd_s=transit.sd_s))
     except NoResult as reason:
-        result = withheld(inputs, reason)
-    return Outcome([result], transit.warnings, _findings(transit))
+        return Outcome([withheld(inputs, reason)], transit.warnings, _findings(transit))
+    summary = course(
+        inputs, lambda at_s: pwv_from_transit(_window(transit, transit.transits_s, at_s), distance_m=distance_m)
+    )
+    return Outcome([result], transit.warnings, _findings(transit), summary)
+
+
+def _window(transit: TwoSite, values_s: Floats, centre_s: float) -> float:
+    inside = np.abs(transit.time_s - centre_s) < WINDOW_S / 2
+    if inside.sum() < FEWEST_SEGMENTS:
+        raise NoResult(f"Too few beats are usable at both sites in these {WINDOW_S:g} s.")
+    return float(np.median(values_s[inside]))
 
 
 def sameen(inputs: Inputs, settings: Settings) -> Outcome:
@@ -72,12 +83,9 @@ def sameen(inputs: Inputs, settings: Settings) -> Outcome:
     transit, estimates = _transit(mirrored_arx, inputs), []
     for centre_s in window_centres_s(inputs) or [inputs["duration_s"] / 2]:
         result = DeviceEstimate(taken_at=moment_at(inputs, centre_s))
-        inside = np.abs(transit.time_s - centre_s) < WINDOW_S / 2
         try:
-            if inside.sum() < FEWEST_SEGMENTS:
-                raise NoResult(f"Too few beats are usable at both sites in these {WINDOW_S:g} s.")
-            result.transit_s = float(np.median(transit.transits_s[inside]))
-            result.sbp = sameen_sbp(float(np.median(transit.ten_percents_s[inside])))
+            result.transit_s = _window(transit, transit.transits_s, centre_s)
+            result.sbp = sameen_sbp(_window(transit, transit.ten_percents_s, centre_s))
         except NoResult as reason:
             result.withheld_reason = str(reason)
         estimates.append(result)

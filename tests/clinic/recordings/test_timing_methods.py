@@ -117,3 +117,11 @@ def test_a_description_names_the_method_its_settings_and_its_calibration(line_st
     words = describe(add_method("chen", gamma_per_mmhg=0.02))
     assert all(part in words for part in ("Chen", "= 0.02", "first 40 s of every 10 min"))
     assert "no calibration" in describe(add_method("sameen"))
+
+
+def test_the_patient_page_follows_pwv_through_a_recording(add_method, record, session, signed_in, clinician):
+    add_method("pwv-group-pep")
+    record(duration_s=60, drift_mmhg=30, pulse_delay_s=0)
+    (chart,) = signed_in(clinician).get(session.subject.get_absolute_url()).context["detail"].charts
+    # 7 m/s at rest, times exp(0.017 × rise / 2), where the windows' centres have risen by 5, 15 and 25 mmHg.
+    assert chart.series[0].y == pytest.approx([7.30, 7.95, 8.66], abs=0.15)

@@ -114,6 +114,13 @@ def test_excluding_a_calibration_reruns_later_recordings(record, add_method, cal
     assert EXCLUDED in timeline(DeviceEstimate.objects)[610].withheld_reason
 
 
+def test_attempts_say_when_the_lines_calibration_was_excluded(line_study, record, add_method, exclude, timeline):
+    add_method("auto")
+    recording = record(duration_s=40, calibration_s=20)
+    exclude(recording, 0, 20, channel=recording.roles["arterial"])
+    assert timeline(DeviceEstimate.objects)[30].withheld_reason.startswith(EXCLUDED)
+
+
 def test_excluding_the_line_alone_leaves_the_beats(line_study, record, exclude, timeline, signed_in, clinician):
     recording, client = record(), signed_in(clinician)
     detection = recording.analyses.get(kind="beats")
