@@ -18,8 +18,12 @@ def whom_next(requirements: Sequence[Requirement]) -> list[str]:
     short = open_quotas(requirements)
     totals = [quota for quota in short if quota.whom == "subjects"] or [each for each in short if each.whom == "pairs"]
     groups = [quota for quota in short if quota.whom not in ("subjects", "pairs")]
+    groups.sort(key=lambda quota: quota.unit != "subjects")  # people can be sought; readings follow from them
     return [
-        f"{quota.whom[0].upper()}{quota.whom[1:]}: {quota.need - quota.have:,} more"
-        f"{' in all' if quota in totals else ''}."
-        for quota in (*groups[:NAMED], *totals)
+        *(_sentence(quota, "" if quota.unit == "subjects" else f" {quota.unit}") for quota in groups[:NAMED]),
+        *(_sentence(quota, " in all") for quota in totals),
     ]
+
+
+def _sentence(quota: Quota, ending: str) -> str:
+    return f"{quota.whom[0].upper()}{quota.whom[1:]}: {quota.need - quota.have:,} more{ending}."

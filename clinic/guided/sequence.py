@@ -85,7 +85,7 @@ def _counts(reading: DeviceEstimate) -> bool:
 
 
 def _sequence(references: list[CuffReference], readings: list[DeviceEstimate]) -> tuple[Step, ...]:
-    taken = {each.step for each in (*references, *readings)}
+    taken = {each.step for each in references} | {each.step for each in readings}
     return tuple(Step(code, code.startswith("R"), code in taken, code) for code in SEQUENCE)
 
 

@@ -26,7 +26,7 @@ _to_json = DjangoJSONEncoder().encode
 
 def _insert(model: type[models.Model], names: Iterable[str], rows: Sequence[Sequence[Any]]) -> list[int]:
     quote = connection.ops.quote_name
-    columns = [quote(model._meta.get_field(name).column) for name in names]  # type: ignore[union-attr]
+    columns = [quote(model._meta.get_field(name).column) for name in names]  # type: ignore[union-attr, arg-type]
     start = f"INSERT INTO {quote(model._meta.db_table)} ({', '.join(columns)}) VALUES "
     places = f"({', '.join(['%s'] * len(columns))})"
     ids: list[int] = []

@@ -29,7 +29,7 @@ SUBJECT_FIELDS = {
     "consented_on": "consent date",
 }
 _LONGEST_NAME = 64
-_EMPTY = (None, "", [], ())
+_EMPTY: tuple[object, ...] = (None, "", [], ())
 
 
 @dataclass(frozen=True)

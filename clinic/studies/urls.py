@@ -12,7 +12,6 @@ urlpatterns = [
     path("studies/<int:pk>/devices/", devices.index, name="devices"),
     path("studies/<int:pk>/devices/new/", devices.add, name="device-add"),
     path("devices/<int:pk>/edit/", devices.edit, name="device-edit"),
-    path("studies/<int:pk>/subjects/", subjects.index, name="subjects"),
     path("studies/<int:pk>/subjects/new/", subjects.enrol, name="subject-add"),
     path("subjects/<int:pk>/edit/", subjects.edit, name="subject-edit"),
     path("subjects/<int:pk>/status/", subjects.status, name="subject-status"),

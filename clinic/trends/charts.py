@@ -12,6 +12,7 @@ from clinic.reports.charts import Axis, Band, Chart, Line, Series, Shade
 from clinic.reports.charts.chart import ACCENT, INK, MUTED, Marker
 from clinic.reports.charts.scale import numbers
 from clinic.reports.pdf.text import shortened
+from clinic.trends.course import Courses
 from clinic.trends.tracks import SETTING_NAMES, Track
 from clinic.trends.visits import Visit, VisitMean
 from estimation.transit import age_band
@@ -56,12 +57,16 @@ def pwv_chart(tracks: Sequence[Track], age: float | None) -> Chart | None:
     return _chart("pwv_m_s", series, bands=_age_bands(age)) if series else None
 
 
-def within_visit(visit: Visit, tracks: Sequence[Track], field: str) -> Chart | None:
+def within_visit(visit: Visit, tracks: Sequence[Track], field: str, courses: Courses) -> Chart | None:
     """Every reading of one visit, where some source has more than one."""
     series = []
     for track, look in _looks(tracks):
         mean = next((mean for mean in track.means if mean.session == visit.session), None)
-        points = [point for point in mean.points if point.time and getattr(point, field) is not None] if mean else []
+        points: Sequence[Any] = (
+            [point for point in mean.points if point.time and getattr(point, field) is not None] if mean else []
+        )
+        if points and field == "pwv_m_s":
+            points = courses.get((visit.session.pk, track.source.device_id)) or points
         if points:
             series.append(_placed(look, [point.time for point in points], points, field))
     if not any(len(set(each.x)) > 1 for each in series):

@@ -199,7 +199,7 @@ def _means(study: Study, subjects: QuerySet[Subject], of_reference: Columns, of_
 def _latest(means: Iterable[Mean], subjects: QuerySet[Subject]) -> dict[int, Latest]:
     """For each subject: a measurement before any estimate, then the latest visit, then the reference."""
     sessions = Session.objects.filter(subject__in=subjects).values_list("pk", "subject_id", "started_at", "setting")
-    whens = {pk: When(index, *rest) for index, (pk, *rest) in enumerate(sessions)}
+    whens = {pk: When(index, subject, at, setting) for index, (pk, subject, at, setting) in enumerate(sessions)}
     by_subject = defaultdict(list)
     for mean in means:
         by_subject[whens[mean.session_id].subject_id].append(mean)

@@ -7,6 +7,7 @@ from clinic.reports.charts import Chart
 from clinic.studies.models import Session, Subject
 from clinic.trends import charts
 from clinic.trends.choices import Choices
+from clinic.trends.course import pwv_courses
 from clinic.trends.tracks import Track, tracks_of
 from clinic.trends.visits import Source, Visit, VisitMean, visits_of
 from estimation.transit import age_band
@@ -87,17 +88,24 @@ def trends_of(subject: Subject, choices: Choices) -> Trends:
 
 
 def detail_of(trends: Trends, choices: Choices) -> Detail | None:
+    courses = pwv_courses([visit.session for visit in trends.visits])
+    followed = {session_id for (session_id, _), moments in courses.items() if len(moments) > 1}
     visits = [
         visit
         for visit in trends.visits
         if visit.session.setting != Setting.AMBULATORY
-        and any(len({point.time for point in mean.points} - {None}) > 1 for mean in visit.means)
+        and (
+            visit.session.pk in followed
+            or any(len({point.time for point in mean.points} - {None}) > 1 for mean in visit.means)
+        )
     ]
     if not visits:
         return None
     visit = _chosen(visits, choices.visit)
     plots = (("sbp", trends.pressures), ("dbp", trends.pressures), ("pwv_m_s", trends.velocities))
-    drawn = (charts.within_visit(visit, charts.charted(tracks, choices.estimates), field) for field, tracks in plots)
+    drawn = (
+        charts.within_visit(visit, charts.charted(tracks, choices.estimates), field, courses) for field, tracks in plots
+    )
     return Detail([each.session for each in visits], visit.session, [chart for chart in drawn if chart])
 
 

@@ -53,7 +53,7 @@ class SessionForm(RecordForm):
 
     class Meta:
         model = Session
-        fields = ["started_at", "posture", "arm", "phase"]
+        fields = ["started_at", "setting", "posture", "arm", "phase"]
         widgets = {"phase": Suggestions(PHASES.values())}
 
     def adapt(self) -> None:

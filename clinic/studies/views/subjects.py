@@ -1,24 +1,13 @@
 from functools import partial
 
-from django.db.models import Count, Max
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
 from django.urls import reverse
 
 from clinic.forms import Page, bind, form_page
-from clinic.paging import paged
 from clinic.studies import actions
 from clinic.studies.access import Right, actor, fetch
 from clinic.studies.forms.subject import StatusForm, SubjectForm
 from clinic.studies.models import Study, Subject
-
-
-def index(request: HttpRequest, pk: int) -> HttpResponse:
-    study = fetch(request, Study, pk, Right.PATIENTS)
-    query = request.GET.get("q", "").replace("\0", "").strip()
-    subjects = study.subjects.filter(code__icontains=query).order_by("code")
-    subjects = subjects.annotate(visits=Count("sessions"), last_visit=Max("sessions__started_at"))
-    return render(request, "studies/subjects.html", {"rows": paged(request, subjects), "query": query})
 
 
 def enrol(request: HttpRequest, pk: int) -> HttpResponse:

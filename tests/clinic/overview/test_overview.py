@@ -13,7 +13,7 @@ from validation.result import Quota, Requirement
 
 
 def test_the_group_furthest_behind_is_recruited_first():
-    quotas = [Quota(40, 85, "subjects"), Quota(120, 255, "pairs"), Quota(20, 26, "men"), Quota(2, 26, "women")]
+    quotas = [Quota(40, 85, "subjects"), Quota(120, 255, "pairs", "pairs"), Quota(20, 26, "men"), Quota(2, 26, "women")]
     requirements = [Requirement("", "", "", "unmet", quota=quota) for quota in [*quotas, Quota(9, 9, "large arms")]]
     assert whom_next(requirements) == ["Women: 24 more.", "Men: 6 more.", "Subjects: 45 more in all."]
 

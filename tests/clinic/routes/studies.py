@@ -9,7 +9,6 @@ ROUTES = [
     Route("devices", fixture("study"), MEMBERS),
     Route("device-add", fixture("study"), COORDINATOR),
     Route("device-edit", fixture("device"), COORDINATOR),
-    Route("subjects", fixture("study"), STAFF),
     Route("subject-add", fixture("study"), COORDINATOR),
     Route("subject-edit", fixture("subject"), COORDINATOR),
     Route("subject-status", fixture("subject"), COORDINATOR),

@@ -1,0 +1,4 @@
+"""What one request may bring."""
+
+DATA_UPLOAD_MAX_NUMBER_FILES = 1000
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 2500
