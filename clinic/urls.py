@@ -13,6 +13,8 @@ APPS = (
     "stiffness",
     "trends",
     "reports",
+    "exports",
+    "api",
 )
 
 urlpatterns = [path("", include(f"clinic.{app}.urls")) for app in APPS]

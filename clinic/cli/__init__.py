@@ -11,6 +11,14 @@ from estimation.errors import InputError, NoResult
 
 COMMANDS = {
     "serve": "run the site and its worker",
+    "web": "run the site alone, for a deployment on many machines",
+    "worker": "run a worker alone",
+    "scheduler": "run the scheduler that sweeps for stalled jobs",
+    "migrate": "bring the database up to date",
+    "create-admin": "create a site administrator",
+    "backup": "write the database and all files to one archive",
+    "restore": "restore a backup into an empty site",
+    "check": "check stored files against their hashes",
     "validate": "grade a device from a table of readings",
     "verify": "recompute every figure of an evidence bundle, and say whether they match",
     "beats": "list the beats of a recording",

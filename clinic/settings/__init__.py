@@ -37,6 +37,8 @@ INSTALLED_APPS = [
     "clinic.overview",
     "clinic.trends",
     "clinic.reports",
+    "clinic.exports",
+    "clinic.api",
     "clinic.demo",
 ]
 
