@@ -1,4 +1,4 @@
-"""`pulseproof serve`: the site and a worker on one machine, started and stopped together."""
+"""`pulseproof serve`: the site, its workers and the scheduler on one machine, started and stopped together."""
 
 import argparse
 import os
@@ -12,9 +12,9 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 
-import django
-
 from clinic import paths
+from clinic.cli.site import migrate, set_up
+from clinic.jobs import Queue
 from estimation.errors import InputError
 
 HOST = "127.0.0.1"
@@ -42,14 +42,16 @@ def run(arguments: argparse.Namespace) -> int:
         signal.signal(number, on_signal)
     sign_ins, finish_demo = _prepare(demo=arguments.demo)
     try:
-        children.append(_start_site(listener))
-        children.append(_start_worker())
+        children.append(_start("web", "--bind", f"fd://{listener.fileno()}", descriptors=(listener.fileno(),)))
+        children.append(_start("worker", "--queues", Queue.ANALYSES))
+        children.append(_start("worker", "--queues", Queue.REPORTS, "--concurrency", "2"))
+        children.append(_start("scheduler"))
         _announce(listener.getsockname()[1], sign_ins)
         finished = False
         while not stop.wait(0.3):
             finished = finished or finish_demo()
             if any(child.poll() is not None for child in children):
-                print("pulseproof: the site or the worker stopped unexpectedly; stopping both.", file=sys.stderr)
+                print("pulseproof: a part of the site stopped unexpectedly; stopping the rest.", file=sys.stderr)
                 return 1
         return 0
     finally:
@@ -66,16 +68,13 @@ def _listen(port: int) -> socket.socket:
 
 def _prepare(*, demo: bool) -> tuple[SignIns, Callable[[], bool]]:
     """Migrate. Returns the sign-ins to announce, and a step to repeat beside the worker until it returns True."""
-    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "clinic.settings")
-    django.setup()
-
-    from django.core.management import call_command
+    set_up()
 
     from clinic.accounts.actions import create_account
     from clinic.accounts.models import User
     from clinic.demo.load import load_demo, sign_demo_report
 
-    call_command("migrate", verbosity=0, skip_checks=True)
+    migrate()
     if demo:
         print("Preparing the demo…", file=sys.stderr)
         team = load_demo()
@@ -89,19 +88,9 @@ def _prepare(*, demo: bool) -> tuple[SignIns, Callable[[], bool]]:
 
 def _start(*words: str, descriptors: tuple[int, ...] = ()) -> subprocess.Popen[bytes]:
     # Each child leads its own process group, so that Ctrl-C reaches only us and we can end its whole pool.
-    environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ, "PULSEPROOF_HOME": str(paths.home())}
-    command = [sys.executable, "-P", "-m", *words]
+    environment = {**os.environ, "PULSEPROOF_HOME": str(paths.home())}
+    command = [sys.executable, "-P", "-m", "clinic.cli", *words]
     return subprocess.Popen(command, pass_fds=descriptors, env=environment, stdout=sys.stderr, process_group=0)
-
-
-def _start_site(listener: socket.socket) -> subprocess.Popen[bytes]:
-    options = f"--bind fd://{listener.fileno()} --workers 2 --threads 8 --graceful-timeout 3 --log-level warning"
-    return _start("gunicorn", "clinic.wsgi", "--no-control-socket", *options.split(), descriptors=(listener.fileno(),))
-
-
-def _start_worker() -> subprocess.Popen[bytes]:
-    options = f"--beat --concurrency {min(os.cpu_count() or 1, 4)} --loglevel warning"
-    return _start("celery", "--quiet", "--app", "clinic.celery", "worker", *options.split())
 
 
 def _announce(port: int, sign_ins: SignIns) -> None:

@@ -1,10 +1,30 @@
 """Starting Django, for the commands that use the database."""
 
+import argparse
 import os
 
 import django
+
+from estimation.errors import InputError
 
 
 def set_up() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "clinic.settings")
     django.setup()
+
+
+def migrate() -> None:
+    from django.core.management import call_command
+    from django.db import OperationalError, connection
+
+    try:
+        connection.ensure_connection()
+    except OperationalError as error:
+        raise InputError(f"cannot open the database: {str(error).splitlines()[0]}") from None
+    call_command("migrate", verbosity=0, skip_checks=True)
+
+
+def positive(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number above 0")
+    return int(text)

@@ -2,6 +2,7 @@ from django.conf import settings
 from django.db import models
 from django.urls import reverse
 
+from clinic.jobs import Queue
 from clinic.jobs.models import PENDING, Job, State
 from clinic.studies.models import Device, Session, Study
 
@@ -55,6 +56,7 @@ class ImportJob(Job):
     """Storing an upload's rows, and the record of what was stored."""
 
     handler = "clinic.imports.committing.commit"
+    queue = Queue.REPORTS
 
     upload = models.OneToOneField(Upload, models.PROTECT, related_name="job")
     started_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")

@@ -3,6 +3,8 @@ from typing import ClassVar
 from django.db import models
 from django.utils import timezone
 
+from clinic.jobs import Queue
+
 
 class State(models.TextChoices):
     QUEUED = "queued", "Queued"
@@ -24,6 +26,7 @@ class Job(models.Model):
     """
 
     handler: ClassVar[str]
+    queue: ClassVar[Queue] = Queue.ANALYSES
 
     state = models.CharField(max_length=10, choices=State, default=State.QUEUED, db_index=True)
     reason = models.TextField(blank=True)

@@ -14,7 +14,7 @@ logger = logging.getLogger(__name__)
 
 def send(model: type[Job], pk: int) -> None:
     try:
-        app.send_task("clinic.jobs.tasks.run", args=[model._meta.label, pk], retry=False)
+        app.send_task("clinic.jobs.tasks.run", args=[model._meta.label, pk], queue=model.queue.value, retry=False)
     except Exception as error:
         logger.warning("The queue is unreachable (%s); the sweep will send the job later.", type(error).__name__)
 

@@ -7,8 +7,3 @@ from clinic.jobs import runner
 @app.task
 def run(model_label: str, pk: int) -> None:
     runner.run(apps.get_model(model_label), pk)
-
-
-@app.task
-def sweep() -> None:
-    runner.sweep()

@@ -6,6 +6,7 @@ from django.db.models import Q
 from django.urls import reverse
 from django.utils import timezone
 
+from clinic.jobs import Queue
 from clinic.jobs.models import Job, State
 from clinic.studies.models import Device, Study
 from validation import Result, serialise
@@ -52,6 +53,7 @@ class Evaluation(Outcome):
     """One device's live result. It is computed again whenever an input changes."""
 
     handler = "clinic.reports.evaluating.evaluate_device"
+    queue = Queue.REPORTS
     large_fields = ("result",)
 
     device = models.OneToOneField(Device, models.PROTECT, related_name="evaluation")
@@ -75,6 +77,7 @@ class Report(Outcome):
     """A frozen evaluation. Its job renders the draft, and runs once more to render the signed copy."""
 
     handler = "clinic.reports.rendering.render_report"
+    queue = Queue.REPORTS
     large_fields = ("inputs", "result")
     unaudited = (*large_fields, "names", "state", "attempts", "seen_at")
     # All that `save` may write once the report exists. The job stores each file once.

@@ -1,37 +1,60 @@
-"""The database, the file store and the queue."""
+"""The database, the file store and the queue: all in one folder, unless the environment names a service."""
+
+from typing import Any
 
 from clinic.settings.environment import HOME, env
 
-DATABASES = {
-    "default": {
-        "ENGINE": "django.db.backends.sqlite3",
-        "NAME": HOME / "pulseproof.sqlite3",
-        "OPTIONS": {
-            # Writers queue for the lock up front; a deferred transaction would fail on meeting another writer.
+_CONNECT_TIMEOUT_S = 5
+_REDIS_TIMEOUT_S = 2
+
+
+def _database() -> dict[str, Any]:
+    url = env.str("DATABASE_URL", default="")
+    database = env.db_url_config(url) if url else {"ENGINE": "django.db.backends.sqlite3"}
+    options: dict[str, Any]
+    if database["ENGINE"].endswith("sqlite3"):
+        database.setdefault("NAME", HOME / "pulseproof.sqlite3")
+        # Writers queue for the lock up front; a deferred transaction would fail on meeting another writer.
+        options = {
             "transaction_mode": "IMMEDIATE",
             "timeout": 60,
             "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
-        },
-    }
-}
+        }
+    else:
+        database |= {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}
+        options = {"connect_timeout": _CONNECT_TIMEOUT_S}
+    return database | {"OPTIONS": options | database.get("OPTIONS", {})}
 
-MEDIA_ROOT = HOME / "files"
+
+DATABASES = {"default": _database()}
+
+MEDIA_ROOT = env.str("PULSEPROOF_FILES", default="") or HOME / "files"
 FILE_UPLOAD_PERMISSIONS = 0o600
 
-_QUEUE = HOME / "queue"
-_QUEUE.mkdir(exist_ok=True)
-CELERY_BROKER_URL = "filesystem://localhost//"
-CELERY_BROKER_TRANSPORT = "clinic.jobs.transport:Transport"
-CELERY_BROKER_TRANSPORT_OPTIONS = {
-    "data_folder_in": str(_QUEUE),
-    "data_folder_out": str(_QUEUE),
-    "polling_interval": 0.1,
-}
+REDIS_URL = env.str("REDIS_URL", default="")
+REDIS_PREFIX = env.str("PULSEPROOF_REDIS_PREFIX", default="pulseproof:")
+CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any]
+if REDIS_URL:
+    CELERY_BROKER_URL = REDIS_URL
+    CELERY_BROKER_TRANSPORT_OPTIONS = {
+        "global_keyprefix": REDIS_PREFIX,
+        "socket_connect_timeout": _REDIS_TIMEOUT_S,
+        "socket_timeout": _REDIS_TIMEOUT_S,
+    }
+else:
+    _QUEUE = HOME / "queue"
+    _QUEUE.mkdir(exist_ok=True)
+    CELERY_BROKER_URL = "filesystem://localhost//"
+    CELERY_BROKER_TRANSPORT = "clinic.jobs.transport:Transport"
+    CELERY_BROKER_TRANSPORT_OPTIONS = {
+        "data_folder_in": str(_QUEUE),
+        "data_folder_out": str(_QUEUE),
+        "polling_interval": 0.1,
+    }
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None  # a worker waits for Redis to come back
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
-CELERY_BEAT_SCHEDULE_FILENAME = str(HOME / "schedule")
-CELERY_BEAT_SCHEDULE = {"sweep": {"task": "clinic.jobs.tasks.sweep", "schedule": 20.0, "options": {"expires": 60}}}
 
 # A running job that has been silent for this long has lost its worker.
 JOB_STALE_AFTER_S = env.float("PULSEPROOF_JOB_STALE_AFTER_S", default=60.0)

@@ -31,7 +31,7 @@ def test_a_wheel_serves_pages_outside_the_checkout_and_stops_on_sigterm(tmp_path
         assert b"Sign in" in urlopen(site.address).read()
         assert b"--accent" in urlopen(f"{site.address}/static/css/site.css").read()
         children = children_of(site.process.pid)
-    assert (site.process.returncode, len(children)) == (0, 2)
+    assert (site.process.returncode, len(children)) == (0, 4)
     for child in children:
         with pytest.raises(ProcessLookupError):
             os.kill(int(child), 0)
