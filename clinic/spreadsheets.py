@@ -2,10 +2,13 @@
 
 import csv
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
+from html import escape
 from io import BytesIO, StringIO
 from typing import Any
+from zipfile import ZIP_DEFLATED, ZipFile
 
 from estimation.errors import InputError
 
@@ -71,40 +74,58 @@ def _escaped(text: str) -> str:
 
 
 def write_xlsx(sheets: Iterable[Sheet]) -> bytes:
-    """Text is stored as text, never as a formula or a number, and numbers keep every digit."""
+    """Text is stored as text, never as a formula or a number, and numbers keep every digit.
+
+    openpyxl lays out the workbook. The rows are written here, because it is slow at them and drops the 17th digit.
+    """
     from openpyxl import Workbook
     from openpyxl.utils import get_column_letter
 
-    workbook = Workbook(write_only=True)
-    for sheet in sheets:
+    workbook, parts = Workbook(), {}
+    workbook.remove(workbook.worksheets[0])
+    for number, sheet in enumerate(sheets, 1):
         if len(sheet.rows) >= SHEET_ROWS:
             raise InputError(f"The {sheet.name} table has {len(sheet.rows):,} rows, more than a workbook holds.")
         page = workbook.create_sheet(sheet.name)
         page.freeze_panes = "A2"
+        letters = [get_column_letter(index + 1) for index in range(len(sheet.columns))]
         for index, column in enumerate(sheet.columns):
             widest = max((len(_csv_cell(row[index])) for row in sheet.rows[:100]), default=0)
-            page.column_dimensions[get_column_letter(index + 1)].width = min(40, max(len(column), widest) + 3)
-        for row in (sheet.columns, *sheet.rows):
-            page.append([_xlsx_cell(page, cell) for cell in row])
-    file = BytesIO()
-    workbook.save(file)
+            page.column_dimensions[letters[index]].width = min(40, max(len(column), widest) + 3)
+        page["A1"].number_format = "@"  # so that text stays text when someone edits its cell
+        parts[f"xl/worksheets/sheet{number}.xml"] = _rows_xml(sheet, letters, page["A1"].style_id)
+    layout, file = BytesIO(), BytesIO()
+    workbook.save(layout)
+    with ZipFile(layout) as empty, ZipFile(file, "w", ZIP_DEFLATED) as filled:
+        for name in empty.namelist():
+            with filled.open(name, "w") as part:
+                for piece in _with_rows(empty.read(name), parts[name]) if name in parts else [empty.read(name)]:
+                    part.write(piece)
     return file.getvalue()
 
 
-def _xlsx_cell(page: Any, cell: Cell) -> Any:
-    from openpyxl.cell import WriteOnlyCell
+def _with_rows(page: bytes, rows: Iterable[bytes]) -> Iterator[bytes]:
+    before, after = re.split(rb"<sheetData>.*</sheetData>", re.sub(rb"<dimension [^>]*>", b"", page))
+    yield before + b"<sheetData>"
+    yield from rows
+    yield b"</sheetData>" + after
 
-    if cell is None or cell == "":
-        return None
-    if isinstance(cell, str):
-        written = WriteOnlyCell(page, _escaped(fitted(cell)))
-        written.data_type = "s"
-        if _NEEDS_GUARD.match(cell) or cell[0].isdigit():
-            written.number_format = "@"  # so that it stays text when someone edits the cell
-    else:
-        written = WriteOnlyCell(page, number_text(cell))  # given a float, openpyxl drops the 17th digit
-        written.data_type = "n"
-    return written
+
+def _rows_xml(sheet: Sheet, letters: Sequence[str], text_style: int) -> Iterator[bytes]:
+    @lru_cache(maxsize=4096)
+    def content(cell: str | float) -> str:
+        if not isinstance(cell, str):
+            return f"><v>{number_text(cell)}</v>"
+        text = escape(_escaped(fitted(cell)), quote=False)
+        return f' s="{text_style}" t="inlineStr"><is><t xml:space="preserve">{text}</t></is>'
+
+    for number, row in enumerate((sheet.columns, *sheet.rows), 1):
+        cells = "".join(
+            f'<c r="{letter}{number}"{content(cell)}</c>'
+            for letter, cell in zip(letters, row, strict=True)
+            if cell is not None and cell != ""
+        )
+        yield f'<row r="{number}">{cells}</row>'.encode()
 
 
 def read_xlsx(data: bytes, name: str) -> dict[str, list[list[Cell]]]:

@@ -1,0 +1,1 @@
+"""A study as FHIR R4B resources."""

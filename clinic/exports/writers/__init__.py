@@ -1,0 +1,1 @@
+"""A module for each key of FORMATS, whose `write(records)` gives the file."""
