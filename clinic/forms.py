@@ -13,8 +13,10 @@ from django.forms.renderers import TemplatesSetting
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
+from clinic.studies.access import LOCKED, study_context
 from clinic.studies.submissions import once
-from clinic.studies.versions import Overtaken
+from clinic.studies.versions import Overtaken, with_settings
+from clinic.upkeep.storage import NOT_STORED, is_failed_write
 
 
 class Renderer(TemplatesSetting):
@@ -94,9 +96,10 @@ def _catch_up(form: forms.BaseForm, overtaken: Overtaken) -> None:
     """Keep what was typed. A field left alone takes the other person's value, or saving again would undo theirs."""
     data: Any = copy(form.data)
     data["version"] = overtaken.version
+    typed = with_settings(form.cleaned_data)
     for name, seen in overtaken.seen.items():
-        if (field := form.fields.get(name)) and field.to_python(seen) == form.cleaned_data[name]:
-            value = field.prepare_value(getattr(overtaken.record, name))
+        if (field := form.fields.get(name)) and field.to_python(seen) == typed[name]:
+            value = field.prepare_value(overtaken.current.get(name))
             data.setlist(name, value if isinstance(value, list) else [value])
     form.data = data
 
@@ -107,11 +110,17 @@ def form_page(
     """Call `act` with a valid form's values, then go to the address or record that it returns, or back."""
 
     def answer() -> HttpResponse:
-        if form.is_valid():
+        if form.is_bound and study_context(request).get("read_only"):
+            form.add_error(None, LOCKED)  # the action would refuse too, but only after reading and storing an upload
+        elif form.is_valid():
             try:
                 destination = act(**form.cleaned_data)
             except ValidationError as refusal:
                 show_refusal(form, refusal)
+            except OSError as error:
+                if not is_failed_write(error):
+                    raise
+                form.add_error(None, NOT_STORED)
             else:
                 if page.done:
                     messages.success(request, page.done)

@@ -20,11 +20,10 @@ class AuditEvent(models.Model):
 
     class Meta:
         ordering = ["-id"]
-        indexes = [models.Index(fields=["record_type", "record_id"])]
+        indexes = [
+            models.Index(fields=["record_type", "record_id"]),
+            models.Index(fields=["study", "record_type", "verb", "actor"]),  # what the search offers
+        ]
 
     def __str__(self) -> str:
         return f"{self.verb} {self.record_label}"
-
-    @property
-    def changes(self) -> list[tuple[str, object, object]]:
-        return [(name.replace("_", " "), self.old.get(name), self.new.get(name)) for name in self.new | self.old]

@@ -1,4 +1,4 @@
-"""All that one device's result and report depend on, read from the database in four queries."""
+"""All that one device's result and report depend on, read from the database in five queries."""
 
 import hashlib
 import json
@@ -8,7 +8,8 @@ from typing import Any
 
 from clinic.imports.cuffs import describe_cuffs
 from clinic.recordings.methods import describe
-from clinic.studies.models import CuffReference, Device, DeviceEstimate, Study, Subject, Use
+from clinic.reports.trend_data import without_trend_data
+from clinic.studies.models import CuffReference, Device, DeviceEstimate, Session, Study, Subject, Use
 from validation import readings, serialise
 
 
@@ -67,6 +68,8 @@ def gather(device_id: int) -> Inputs:
         readings=tuple(_readings(device)),
         settings=settings_of(study, device),
     )
+    followed = Session.objects.filter(subject__study=study).exclude(setting=Session.Setting.OFFICE)
+    dataset = without_trend_data(dataset, {str(pk) for pk in followed.values_list("pk", flat=True)})
     return Inputs(names, study.protocol, dataset)
 
 

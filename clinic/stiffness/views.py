@@ -5,6 +5,7 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 from django.urls import reverse
 
+from clinic.audit import trail
 from clinic.forms import Page, bind, form_page
 from clinic.jobs.models import State
 from clinic.stiffness import actions
@@ -54,5 +55,6 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
 
 def download(request: HttpRequest, pk: int) -> HttpResponse:
     model = fetch(request, PwvModel.objects.filter(state=State.DONE), pk, Right.PATIENTS)
+    trail.log("downloaded", model, study=model.study, by=actor(request))
     headers = {"Content-Disposition": f'attachment; filename="pwv-model-{model.pk}.json"'}
     return JsonResponse(json.loads(model.fitted), headers=headers, json_dumps_params={"indent": 1})

@@ -16,6 +16,8 @@ from clinic.studies.models import Role, Study
 
 Record = TypeVar("Record", bound=models.Model)
 
+LOCKED = "This study is locked. A clinician can unlock it, giving a reason."
+
 
 class Right(StrEnum):
     ENTER = auto()  # enter, import, correct, upload
@@ -50,14 +52,17 @@ def actor(request: HttpRequest) -> User:
 def fetch(request: HttpRequest, source: type[Record] | models.QuerySet[Record], pk: int, right: Right | None) -> Record:
     """Get a record that has a `study`. A non-member gets 404, and a member without the right gets 403.
 
-    The rest of the request then runs in the study's time zone, and its templates get `study` and `can`.
+    The rest of the request then runs in the study's time zone, and its templates get `study` and `can`. In a locked
+    study nobody `can.enter`, and a page that is for entering is `read_only`.
     """
     record = get_object_or_404(source, pk=pk)
     study: Study = record.study  # type: ignore[attr-defined]
     rights = rights_of(actor(request), study)
     if not rights:
         raise Http404
-    request.study_context = {"study": study, "can": dict.fromkeys(rights, True)}  # type: ignore[attr-defined]
+    can = dict.fromkeys(rights - {Right.ENTER} if study.locked else rights, True)
+    read_only = study.locked and right == Right.ENTER
+    request.study_context = {"study": study, "can": can, "read_only": read_only}  # type: ignore[attr-defined]
     if right is not None and right not in rights:
         raise PermissionDenied
     timezone.activate(study.zone)
@@ -76,5 +81,5 @@ def writing(study: Study, by: User, right: Right = Right.ENTER, *, even_if_locke
         if right not in rights_of(by, study):
             raise PermissionDenied
         if locked and not even_if_locked:
-            raise ValidationError("This study is locked. A clinician can unlock it, giving a reason.")
+            raise ValidationError(LOCKED)
         yield

@@ -1,12 +1,14 @@
 from django.urls import path
 
-from clinic.studies.views import devices, members, readings, sessions, studies, subjects
+from clinic.studies.views import devices, lock, members, readings, sessions, studies, subjects
 
 urlpatterns = [
     path("", studies.index, name="studies"),
     path("studies/new/", studies.create, name="study-add"),
     path("studies/<int:pk>/", studies.enter, name="study"),
     path("studies/<int:pk>/settings/", studies.edit, name="study-edit"),
+    path("studies/<int:pk>/lock/", lock.lock, name="study-lock"),
+    path("studies/<int:pk>/unlock/", lock.unlock, name="study-unlock"),
     path("studies/<int:pk>/members/", members.index, name="members"),
     path("memberships/<int:pk>/remove/", members.remove, name="member-remove"),
     path("studies/<int:pk>/devices/", devices.index, name="devices"),

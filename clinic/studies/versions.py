@@ -1,25 +1,29 @@
 """Two people editing one record. Its version is the last change to it in the audit trail."""
 
-from datetime import datetime
 from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
-from django.utils import timezone
 
 from clinic.audit import trail
 from clinic.audit.models import AuditEvent
+from clinic.audit.wording import Entry, in_words
 
 
 class Overtaken(ValidationError):
     """The record changed after the form was opened. `seen` holds what the form showed in the changed fields."""
 
     def __init__(self, record: Any, events: list[AuditEvent]) -> None:
-        told = [_describe(record, event) for event in events]
+        told = [_describe(entry) for entry in in_words(events, record.study.zone)]
         advice = "Nothing of yours is saved yet. What you typed is kept below: check it, and save again if it stands."
         super().__init__([*told, advice])
-        self.record, self.version = record, events[-1].pk
-        self.seen = {name: value for event in reversed(events) for name, value in event.old.items()}
+        self.version, self.current = events[-1].pk, with_settings(vars(record))
+        self.seen = with_settings({name: value for event in reversed(events) for name, value in event.old.items()})
+
+
+def with_settings(values: dict[str, Any]) -> dict[str, Any]:
+    """A method's settings are one field of its record, and a field each on its form."""
+    return values | values.get("settings", {})
 
 
 def version_of(record: Any) -> int:
@@ -37,19 +41,6 @@ def _changes(record: Any) -> QuerySet[AuditEvent]:
     return trail.history(record).exclude(old={})
 
 
-def _describe(record: Any, event: AuditEvent) -> str:
-    fields = [field for field in record._meta.concrete_fields if field.name in event.old]
-    changes = "; ".join(
-        f"{field.verbose_name} from {_shown(record, field, event.old)} to {_shown(record, field, event.new)}"
-        for field in fields
-    )
-    return f"{event.actor or 'The site'} changed this while you had it open: {changes}. Reason: {event.reason}"
-
-
-def _shown(record: Any, field: Any, values: dict[str, Any]) -> str:
-    value = field.to_python(values.get(field.name))
-    if isinstance(value, datetime):
-        return f"{timezone.localtime(value, record.study.zone):%d %b %Y, %H:%M:%S}"
-    if isinstance(value, list):
-        value = ", ".join(value).replace("_", " ")
-    return f"{value:g}" if isinstance(value, float) else str(value or "nothing")
+def _describe(entry: Entry) -> str:
+    changes = "; ".join(f"{each.label} from {each.old} to {each.new}" for each in entry.changes)
+    return f"{entry.who} changed this while you had it open: {changes}. Reason: {entry.event.reason}"

@@ -1,5 +1,6 @@
 """Every write to a study is one of these verbs. Each names who acts, checks their right and writes the trail."""
 
+from clinic.studies.actions.lock import lock_study, unlock_study
 from clinic.studies.actions.readings import (
     add_device_reading,
     add_reference,
@@ -37,9 +38,11 @@ __all__ = [
     "correct_subject",
     "create_study",
     "enrol_subject",
+    "lock_study",
     "open_session",
     "remove_member",
     "set_subject_status",
+    "unlock_study",
     "void_device_reading",
     "void_reference",
 ]

@@ -7,6 +7,7 @@ from clinic.audit import trail
 from clinic.studies.access import Right, writing
 from clinic.studies.actions.records import add, change
 from clinic.studies.models import Device, Membership, Role, Study
+from clinic.studies.versions import require_version
 
 
 @transaction.atomic
@@ -16,8 +17,9 @@ def create_study(*, by: User, **values: Any) -> Study:
     return study
 
 
-def correct_study(*, study: Study, reason: str, by: User, **values: Any) -> Study:
+def correct_study(*, study: Study, reason: str, by: User, version: int | None = None, **values: Any) -> Study:
     with writing(study, by):
+        require_version(study, version)
         return change(study, values, reason=reason, by=by)
 
 
@@ -45,6 +47,7 @@ def add_device(*, study: Study, by: User, **values: Any) -> Device:
         return add(device, by=by)
 
 
-def correct_device(*, device: Device, reason: str, by: User, **values: Any) -> Device:
+def correct_device(*, device: Device, reason: str, by: User, version: int | None = None, **values: Any) -> Device:
     with writing(device.study, by):
+        require_version(device, version)
         return change(device, values, reason=reason, by=by)

@@ -20,10 +20,11 @@ def correct_subject(*, subject: Subject, reason: str, by: User, version: int | N
         return change(subject, values, reason=reason, by=by)
 
 
-def set_subject_status(*, subject: Subject, status: str, reason: str, by: User) -> Subject:
+def set_subject_status(*, subject: Subject, status: str, reason: str, by: User, version: int | None = None) -> Subject:
     """Withdraw, exclude or reinstate a subject. Their readings stay, and are scored only while they are enrolled."""
     enrolled = status == Subject.Status.ENROLLED
     with writing(subject.study, by):
+        require_version(subject, version)
         values = {"status": status, "status_reason": "" if enrolled else reason}
         verb = "reinstated" if enrolled else "withdrew" if status == Subject.Status.WITHDRAWN else "excluded"
         return change(subject, values, reason=reason, by=by, verb=verb)

@@ -19,6 +19,9 @@ class CuffsField(forms.CharField):
     def prepare_value(self, value: Any) -> Any:
         return describe_cuffs((Cuff(**cuff) for cuff in value), "\n") if isinstance(value, list) else value
 
+    def to_python(self, value: Any) -> Any:
+        return value if isinstance(value, list) else super().to_python(value)
+
     def clean(self, value: Any) -> list[dict[str, Any]]:
         try:
             return [asdict(cuff) for cuff in read_cuffs(super().clean(value).splitlines())]
@@ -28,6 +31,8 @@ class CuffsField(forms.CharField):
 
 class DeviceForm(RecordForm):
     """For hardware, or, where the instance names a method, for that method with a field for each of its settings."""
+
+    versioned = True
 
     cuffs = CuffsField(required=False, help_text="One on each line, with the arm circumferences that it fits, in cm.")
 

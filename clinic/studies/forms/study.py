@@ -1,12 +1,14 @@
 from django import forms
 
-from clinic.accounts.models import User
+from clinic.accounts.forms import username_field
 from clinic.studies.forms.base import RecordForm
 from clinic.studies.models import Role, Study
 from validation import PROTOCOLS
 
 
 class StudyForm(RecordForm):
+    versioned = True
+
     class Meta:
         model = Study
         fields = [
@@ -40,8 +42,12 @@ class StudyForm(RecordForm):
 
 
 class MemberForm(forms.Form):
-    username = forms.CharField(label="User name", max_length=150, validators=[User.username_validator])
+    username = username_field()
     role = forms.ChoiceField(choices=Role.choices)
-    full_name = forms.CharField(
-        required=False, max_length=150, help_text="Only for someone with no account yet. You get a link to send them."
+    full_name = forms.CharField(required=False, max_length=150, help_text="Only for someone with no account yet.")
+    email = forms.EmailField(
+        label="Email address",
+        required=False,
+        max_length=254,
+        help_text="For a new account’s invitation. If it cannot be mailed, you get a link to pass on.",
     )

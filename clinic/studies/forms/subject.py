@@ -1,7 +1,9 @@
+from typing import Any
+
 from django import forms
 
 from clinic.forms import MomentField, Suggestions, reason_field
-from clinic.studies.forms.base import RecordForm
+from clinic.studies.forms.base import RecordForm, version_field
 from clinic.studies.models import Condition, Population, Session, Subject
 from validation.phases import PHASES
 
@@ -44,6 +46,10 @@ class SubjectForm(RecordForm):
 class StatusForm(forms.Form):
     status = forms.ChoiceField(choices=Subject.Status.choices)
     reason = reason_field()
+
+    def __init__(self, *args: Any, subject: Subject) -> None:
+        super().__init__(*args, initial={"status": subject.status})
+        self.fields["version"] = version_field(subject)
 
 
 class SessionForm(RecordForm):

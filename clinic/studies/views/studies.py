@@ -36,6 +36,12 @@ def enter(request: HttpRequest, pk: int) -> HttpResponse:
 
 def edit(request: HttpRequest, pk: int) -> HttpResponse:
     study = fetch(request, Study, pk, Right.ENTER)
-    page = Page("Study settings", "Save settings", study.get_absolute_url(), done="Settings saved.")
+    page = Page(
+        "Study settings",
+        "Save settings",
+        study.get_absolute_url(),
+        done="Settings saved.",
+        template="studies/settings.html",
+    )
     act = partial(actions.correct_study, study=study, by=actor(request))
     return form_page(request, bind(StudyForm, request, instance=study), page, act)

@@ -36,4 +36,4 @@ def status(request: HttpRequest, pk: int) -> HttpResponse:
         section="subjects",
     )
     act = partial(actions.set_subject_status, subject=subject, by=actor(request))
-    return form_page(request, bind(StatusForm, request, initial={"status": subject.status}), page, act)
+    return form_page(request, bind(StatusForm, request, subject=subject), page, act)

@@ -1,8 +1,10 @@
-from tests.clinic.routes import COORDINATOR, MEMBERS, STAFF, Route, fixture
+from tests.clinic.routes import CLINICIAN, COORDINATOR, MEMBERS, STAFF, Route, fixture
 
 ROUTES = [
     Route("study", fixture("study"), MEMBERS),
     Route("study-edit", fixture("study"), COORDINATOR),
+    Route("study-lock", fixture("study"), CLINICIAN),
+    Route("study-unlock", fixture("study"), CLINICIAN),
     # The fixtures' coordinator created the study, and so manages its members.
     Route("members", fixture("study"), COORDINATOR),
     Route("member-remove", lambda get: get("study").memberships.last(), COORDINATOR),
