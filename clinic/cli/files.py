@@ -6,14 +6,19 @@ from datetime import UTC
 from pathlib import Path
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
+from estimation import limits
 from estimation.errors import InputError
 
 
 def read_file(path: Path) -> bytes:
     try:
-        return path.read_bytes()
+        with path.open("rb") as file:
+            limits.TABLE_MB.require(path.stat().st_size / limits.MB, str(path))
+            data = file.read(limits.TABLE_MB.most * limits.MB + 1)  # a pipe states no size
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}.") from error
+    limits.TABLE_MB.require(len(data) / limits.MB, str(path))
+    return data
 
 
 def write_file(target: Path, data: bytes, *, source: Path) -> None:

@@ -1,8 +1,6 @@
 """The per-beat table that detection gives and every method reads."""
 
 import io
-import zipfile
-import zlib
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -86,7 +84,7 @@ class Beats:
                         pulse_unit=str(archive["pulse_unit"]),
                         pulse_inverted=bool(archive["pulse_inverted"]),
                     )
-        except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, ValueError) as error:
+        except Exception as error:  # damage raises whatever zipfile or NumPy's parser does
             raise InputError("The stored beats are damaged. Analyse the recording again.") from error
         raise InputError("The stored beats are in another version's format. Analyse the recording again.")
 

@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from estimation import limits
 from estimation.errors import InputError
 
 AUDIO_SUFFIXES = (".wav", ".wave", ".flac", ".aif", ".aiff")
-_MOST_FRAMES = 30_000_000  # ten minutes at 48 kHz
 _UNSTATED_SIZE = 0x7FFFF000  # a recorder that writes to a stream puts this or more in place of the size
 
 
@@ -29,12 +29,13 @@ def read_audio(path: Path) -> Audio:
 
     try:
         _require_whole_wav(path)
-        with soundfile.SoundFile(path) as file:
+        # Given a name, libsndfile would also look for files beside it.
+        with path.open("rb") as source, soundfile.SoundFile(source.fileno(), closefd=False) as file:
             if file.channels > 2:
                 raise InputError(f"{path.name}: it has {file.channels} channels. Save it as mono or stereo.")
-            if file.frames > _MOST_FRAMES:
-                minutes = _MOST_FRAMES / file.samplerate / 60
-                raise InputError(f"{path.name}: it is too long. Cut it into parts of at most {minutes:.0f} minutes.")
+            limits.AUDIO_SAMPLES.require(file.frames, path.name)
+            limits.RATE_HZ.require(file.samplerate, path.name)
+            limits.require_expansion(file.frames * file.channels, path.stat().st_size, path.name, limits.FLAC_EXPANSION)
             audio = Audio(file.read(dtype="float32", always_2d=True), float(file.samplerate))
     except OSError as error:
         raise InputError(f"{path.name}: the file cannot be opened ({error.strerror}).") from error

@@ -11,12 +11,13 @@ MISSING = frozenset(
 
 _SIGNS = str.maketrans("−－．，", "--.,")
 _BRACKETS = str.maketrans("（）［］", "()[]")
-_DECIMAL = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
+_DECIMAL = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([ '’.,])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 _UNIT = re.compile(
     r"[(\[]?([mµμun]?[vs]|m?sec|seconds|min|mm ?hg|kpa|[cm]m|c?m/s|years|nu|a\.?u\.?|(hh:)?mm:ss.*)[)\]]?", re.I
 )
+_LONGEST_WITH_UNIT = 500  # the two patterns below take quadratic time
 _BRACKETED = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]\s*", re.DOTALL)
 _TRAILING_UNIT = re.compile(r"(.+?)[\s_,/-]+(?:in[\s_])?(mm[ _]?hg|kpa|[mc]?m[/_]s|[mc]m|[mµun]?s|m?sec|[mµu]v)", re.I)
 
@@ -32,7 +33,7 @@ class Header:
 
 def parse_header(text: str) -> Header:
     text = text.strip().translate(_BRACKETS)
-    found = _BRACKETED.fullmatch(text) or _TRAILING_UNIT.fullmatch(text)
+    found = (_BRACKETED.fullmatch(text) or _TRAILING_UNIT.fullmatch(text)) if len(text) <= _LONGEST_WITH_UNIT else None
     label, unit = (found[1], found[2].strip()) if found and found[1] else (text, "")
     return Header(label, key_of(label), unit)
 

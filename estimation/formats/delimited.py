@@ -11,6 +11,7 @@ from typing import TextIO
 
 import numpy as np
 
+from estimation import limits
 from estimation.errors import InputError
 from estimation.formats import time_column
 from estimation.formats.delimited_columns import Columns
@@ -40,6 +41,7 @@ def _open(path: Path) -> tuple[TextIO, str]:
     with path.open("rb") as file:
         start = file.read(_SNIFFED_BYTES)
     if is_workbook(start):
+        limits.TABLE_MB.require(path.stat().st_size / limits.MB, path.name)
         rows = max(read_sheets(path.read_bytes(), path.name).values(), key=len, default=[])
         text = "".join("\t".join(" ".join(cell.split()) for cell in row.cells) + "\n" for row in rows)
         return io.StringIO(text), text[:_SNIFFED_BYTES]
@@ -63,6 +65,7 @@ def from_frames(frames: Iterator[Frame], request: Request) -> Recording:
     columns = Columns(wanted, time_at)
     for frame in chain([first], () if request.excerpt else frames):
         columns.add(frame)
+        limits.SAMPLES.require(len(columns) * len(wanted), first.name)
     if len(columns) < 2:
         raise InputError(f"{first.name}: a recording needs more than one row of samples.")
     channels, warnings = _channels(first, columns, wanted, named=request.channels is not None)
@@ -106,6 +109,12 @@ def _timed(unplaced: Recording, frame: Frame, columns: Columns, time_at: int, gi
     is_guess = unit_s is None and known_hz is None
     if (unit_s := unit_s or time_column.infer_unit_s(grid.step, known_hz)) is None:
         raise RateNeeded.because(frame.name, f"its time column, {label!r}, states no unit")
+    place = frame.name
+    if len(grid.jumps):
+        place += f", {frame.row_word} {columns.line(grid.longest_jump)}"
+    count = len(unplaced.channels)
+    limits.require_span(grid.length * count, grid.missing_steps * count, grid.length * grid.step * unit_s, place)
+    limits.RATE_HZ.require(1 / grid.step / unit_s, frame.name)
     rate_hz = time_column.tidy_rate_hz(1 / (grid.step * unit_s), grid.length - 1)
     warnings = unplaced.warnings + _grid_warnings(frame, columns, grid, rate_hz)
     if is_guess and unit_s != 1:

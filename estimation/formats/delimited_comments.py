@@ -7,8 +7,8 @@ from estimation.errors import InputError
 from estimation.formats.cells import parse_number
 
 _RATE = re.compile(
-    r"""(?:^[#%/\s]*|["'])(?:sampl(?:e|ing)[ _]?(?:rate|freq(?:uency)?)|fs|srate|abtastrate|rate(?=.*hz))"""
-    r"""[ _(\[]*(k?hz)?[)\]]?["'\s:=,;|]+(\d+(?:[.,]\d+)?(?:e\+?\d)?)(?![.,]?\d| \d{3}\b)[\s,;]*(k?hz)?""",
+    r"""(?:^[#%/\s]*|["'])(?:sampl(?:e|ing)[ _]?(?:rate|freq(?:uency)?)|fs|srate|abtastrate|rate(?=.{0,200}hz))"""
+    r"""[ _(\[]{0,8}(k?hz)?[)\]]?["'\s:=,;|]+(\d+(?:[.,]\d+)?(?:e\+?\d)?)(?![.,]?\d| \d{3}\b)[\s,;]*(k?hz)?""",
     re.I,
 )
 
@@ -28,8 +28,8 @@ def stated_rate_hz(lines: Sequence[str], name: str) -> float | None:
 def stated_list(lines: Sequence[str], keys: str, count: int) -> list[str] | None:
     """The `count` entries of a comment such as `# Labels:= PCG ECG`, whose key matches `keys`."""
     for line in lines:
-        if found := re.fullmatch(rf'"?[#%/]+\s*(?:{keys})\s*[:=]+\s*(.*?)[\s,;"]*', line, re.I):
-            for marks in (r"\s*[\t,;|]\s*", r"\s+"):
+        if found := re.fullmatch(rf'"?[#%/]+\s*(?:{keys})\s*[:=]+\s*(.*)', line.rstrip(' \t\r\n,;"'), re.I):
+            for marks in (r"\s{0,40}[\t,;|]\s*", r"\s+"):
                 if len(entries := re.split(marks, found[1])) == count:
                     return [entry.strip("\"'") for entry in entries]
     return None

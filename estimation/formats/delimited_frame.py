@@ -1,13 +1,15 @@
 """A signal table's columns. Its start is sniffed like any table's, and pandas reads the bulk."""
 
+import io
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import TextIO
+from typing import TextIO, cast
 
 import numpy as np
 import pandas as pd
 
+from estimation import limits
 from estimation.errors import InputError
 from estimation.formats.cells import MISSING, Header, is_missing, is_unit, parse_header, parse_number
 from estimation.formats.delimited_comments import stated_list, stated_rate_hz
@@ -17,7 +19,6 @@ from estimation.formats.table_text import SPACES, Row, detect_separator, split_r
 from estimation.formats.time_grid import Floats
 
 _BLOCK_CELLS = 1 << 21
-_MAX_COLUMNS = 512
 _SETTING = re.compile(
     r"[#%/]+\s*(?!\s|labels|columns)[^:=(\[]*([(\[].*[)\]])?\s*[:=]", re.I
 )  # a comment that names no columns
@@ -60,6 +61,19 @@ class Frame:
         return InputError(f"{self.name}, {self.row_word} {line}, column {self.headers[at].label or at + 1}: {cause}")
 
 
+class _BoundedLines(io.TextIOBase):
+    """pandas would gather a line of any length."""
+
+    def __init__(self, stream: TextIO, name: str) -> None:
+        self._stream, self._name, self._unbroken = stream, name, 0
+
+    def read(self, size: int | None = -1, /) -> str:
+        text = self._stream.read(-1 if size is None else size)
+        self._unbroken = 0 if "\n" in text else self._unbroken + len(text)
+        limits.LINE_MB.require(self._unbroken / limits.MB, self._name)
+        return text
+
+
 def read_frames(stream: TextIO, start: str, name: str) -> Iterator[Frame]:
     separator = detect_separator(start)
     if start.count('"') % 2:  # the sniffed part may end inside a quoted cell
@@ -67,15 +81,14 @@ def read_frames(stream: TextIO, start: str, name: str) -> Iterator[Frame]:
     rows = [row for row in split_rows(start, separator, name) if any(row.cells)]
     first = _first_samples(rows, name)
     headers = _headers(rows[:first], rows[first], separator)
-    if len(headers) > _MAX_COLUMNS:
-        raise InputError(f"{name}: it has over {_MAX_COLUMNS} columns. Save it with a column for each channel.")
+    limits.CHANNELS.require(len(headers) - 1, name)  # one may be time
     decimal_mark = detect_decimal_mark(rows[first:], separator)
     above = rows[first].line - 1
     notes = [stream.readline().strip() for _ in range(above)]
     headers, rate_hz = _with_notes(headers, notes), stated_rate_hz(notes, name)
     try:
         for cells in pd.read_csv(
-            stream,
+            cast("TextIO", _BoundedLines(stream, name)),
             sep=r"\s+" if separator == SPACES else separator,
             names=range(len(headers) + 1),  # one spare, to catch rows that are too long
             decimal="," if decimal_mark == "," != separator else ".",
@@ -146,7 +159,7 @@ def _headers(above: list[Row], samples: Row, separator: str) -> tuple[Header, ..
     """The names in the row above the samples, or in the one above that where a row of units comes between."""
     width = len(samples.cells)
     filled = max(at for at, cell in enumerate(samples.cells, 1) if cell or at == 1)
-    above = [row for row in above if not _SETTING.match(row.cells[0])]
+    above = [row for row in above if not _SETTING.match(row.cells[0][:200])]
     lines = [_labels(row, separator) for row in above[-2:]]
     if not lines or len(lines[-1]) < filled or (is_comment(above[-1]) and len(lines[-1]) != width):
         return (Header("", "", ""),) * width

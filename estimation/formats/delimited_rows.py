@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from estimation import limits
 from estimation.errors import InputError
 from estimation.formats.cells import Header, is_missing, parse_header, parse_number
 from estimation.formats.delimited_comments import stated_list, stated_rate_hz
@@ -32,19 +33,21 @@ def read_rows(stream: TextIO, start: str, name: str) -> Frame | None:
     above: list[str] = []
     labels: list[str] = []
     columns: list[NDArray[np.float64]] = []
-    for number, line in enumerate(stream, 1):
+    for number, line in enumerate(iter(lambda: stream.readline(limits.LINE_MB.most * limits.MB + 1), ""), 1):
+        limits.LINE_MB.require(len(line) / limits.MB, name)
         cells = _split(line[:_GLANCED_CHARACTERS].rstrip("\n"), separator)
         if not any(cells):
             continue
         if not columns and not _is_samples(cells):
             if len(list(filter(None, cells))) >= _FEWEST_SAMPLES:  # the names of many columns
                 return None
-            above.append(line.strip())
+            above.append(line[: limits.CELL_CHARACTERS.most].strip())
         elif len(columns) == _MOST_ROWS:
             return None
         elif _is_samples(cells) or is_value(cells[0]) or len(line) >= len(longest):
             labels.append("" if is_value(cells[0]) or is_missing(cells[0]) else cells[0])
             place = f"{name}, line {number}"
+            limits.SAMPLES.require(line.count(separator) * (len(columns) + 1), place)
             columns.append(np.concatenate(list(_numbers(line, separator, decimal_mark, bool(labels[-1]), place))))
             if len(columns[-1]) != len(columns[0]):
                 raise InputError(

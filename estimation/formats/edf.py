@@ -9,11 +9,12 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from estimation import limits
 from estimation.errors import InputError
 from estimation.formats.edf_header import Header, Signal, read_header
 from estimation.formats.packing import Bytes, unpack_24
 from estimation.formats.recording import Channel, Recording, distinct_names
-from estimation.formats.request import EXCERPT_SAMPLES, Request, require_room
+from estimation.formats.request import EXCERPT_SAMPLES, Request
 from estimation.formats.shifting import moved_earlier
 
 _BLOCK_BYTES = 1 << 21
@@ -40,6 +41,8 @@ def read(path: Path, request: Request) -> Recording:
         )
     if header.record_s <= 0:
         raise InputError(f"{path.name}: its data records last {header.record_s:g} s, so it has no sampling rate.")
+    limits.CHANNELS.require(len(signals), path.name)
+    limits.RATE_HZ.require(max(signal.per_record for signal in signals) / header.record_s, path.name)
     records, warnings = _record_count(path, header)
     if request.excerpt:
         records = min(records, EXCERPT_SAMPLES // max(signal.per_record for signal in signals) + 1)
@@ -47,7 +50,8 @@ def read(path: Path, request: Request) -> Recording:
     names = distinct_names([signal.label for signal in signals])
     chosen = {names[at]: signals[at] for at in request.chosen(names, path.name)}
     span = (runs[-1].onset_s - runs[0].onset_s) / header.record_s + runs[-1].stop - runs[-1].first  # in records
-    require_room(span * sum(signal.per_record for signal in chosen.values()), path.name)
+    per_record = sum(signal.per_record for signal in chosen.values())
+    limits.require_span(span * per_record, (span - records) * per_record, span * header.record_s, path.name)
     samples = {name: np.full(round(span * each.per_record) + 1, np.nan, np.float32) for name, each in chosen.items()}
     out_of_range = set()
     for run in runs:
@@ -65,7 +69,10 @@ def read(path: Path, request: Request) -> Recording:
             warnings.append(f"The channel {name!r} states no scale. Its values are the recorder's own counts.")
         unit = signal.unit if _has_scale(signal) else ""
         channels.append(Channel(name, samples[name][:-1], signal.per_record / header.record_s, unit))
-    started_at = header.started_at and header.started_at + timedelta(seconds=runs[0].onset_s)
+    try:
+        started_at = header.started_at and header.started_at + timedelta(seconds=runs[0].onset_s)
+    except OverflowError:
+        started_at = None
     return Recording(path.name, tuple(channels), started_at, tuple(warnings))
 
 

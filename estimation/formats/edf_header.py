@@ -8,6 +8,7 @@ from datetime import datetime
 from itertools import accumulate
 from typing import BinaryIO
 
+from estimation import limits
 from estimation.errors import InputError
 
 _PART_BYTES = 256
@@ -54,8 +55,11 @@ def read_header(file: BinaryIO, name: str) -> Header:
         count = int(_number(fixed[252:]))
         if count < 1 or _number(fixed[184:192]) != _PART_BYTES * (count + 1):
             raise ValueError("its size does not match its number of signals")
+        limits.CHANNELS.require(count / 2, name)  # some may be annotations, which are told apart later
         signals = _signals(file.read(_PART_BYTES * count), count, sample_bytes)
         records, record_s = int(_number(fixed[236:244])), _number(fixed[244:252])
+    except InputError:
+        raise
     except ValueError as error:
         raise InputError(f"{name}: the header is damaged: {error}.") from error
     is_discontinuous = fixed[195:197] == b"+D"

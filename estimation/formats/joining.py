@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from estimation import limits
 from estimation.errors import InputError
 from estimation.formats.recording import Channel, Recording
 from estimation.formats.shifting import moved_earlier
@@ -31,11 +32,12 @@ def join(tables: Sequence[Recording]) -> Recording:
         raise several_recordings(files, "they have no time column and differ in length")
     if max(starts_s) >= min(start + table.duration_s for start, table in zip(starts_s, tables, strict=True)):
         raise several_recordings(files, "their times do not overlap")
-    channels = tuple(
-        _begun_earlier(channel, start_s - min(starts_s))
-        for start_s, table in zip(starts_s, tables, strict=True)
-        for channel in table.channels
+    leads = [(start_s - min(starts_s), table) for start_s, table in zip(starts_s, tables, strict=True)]
+    limits.GAP_SAMPLES.require(
+        sum(lead_s * each.rate_hz for lead_s, table in leads for each in table.channels), files[0]
     )
+    limits.CHANNELS.require(len(names), files[0])
+    channels = tuple(_begun_earlier(channel, lead_s) for lead_s, table in leads for channel in table.channels)
     warnings = [f"{table.name}: {warning}" for table in tables for warning in table.warnings]
     first = tables[starts_s.index(min(starts_s))]
     if first.started_at is None:

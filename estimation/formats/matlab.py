@@ -8,12 +8,14 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.io import loadmat, whosmat
+from scipy.io import loadmat
 
+from estimation import limits
 from estimation.errors import InputError
 from estimation.formats.cells import key_of, parse_header
+from estimation.formats.matlab_bounds import require_sound
 from estimation.formats.recording import Channel, RateNeeded, Recording, distinct_names
-from estimation.formats.request import Request, require_room
+from estimation.formats.request import Request
 
 Variables = dict[str, NDArray[Any]]
 
@@ -22,7 +24,6 @@ _VAGUE_RATE = r"f|freq|frequency|rate"
 _TIME_KEY = re.compile(r"t|tm|(t|time|times|timestamps?)(s|sec|ms)?")
 _LABEL_KEY = re.compile(r"(channel|signal|ch)?(labels?|names?)|channels")
 _FEWEST_SAMPLES = 16
-_MOST_CHANNELS = 512
 
 
 def read(path: Path, request: Request) -> Recording:
@@ -35,12 +36,16 @@ def read(path: Path, request: Request) -> Recording:
         for name, value in numeric.items()
         if value.ndim in (1, 2)
         and max(value.shape) >= _FEWEST_SAMPLES
-        and 0 < value.size / max(value.shape) <= _MOST_CHANNELS
+        and 0 < value.size / max(value.shape) <= limits.CHANNELS.most
     }
     clocks = [name for name, rows in arrays.items() if len(rows) == 1 and _TIME_KEY.fullmatch(_key(name))]
     times = {name: arrays.pop(name)[0] for name in clocks}
     if not arrays:
+        limits.CHANNELS.require(
+            max((min(each.shape) for each in numeric.values() if each.ndim == 2), default=0), path.name
+        )
         raise InputError(f"{path.name}: it holds no vector or matrix of samples. Save the signals as plain arrays.")
+    limits.CHANNELS.require(len(arrays), path.name)
     scalars = {name: float(value.item()) for name, value in numeric.items() if value.size == 1}
     rates = {name: _stated_rate_hz(name, scalars, path.name) for name in arrays}
     # Of the arrays that share a rate, shorter ones are marks or results, not signals.
@@ -48,6 +53,7 @@ def read(path: Path, request: Request) -> Recording:
     left_out = [name for name, rows in arrays.items() if rows.shape[1] < longest[rates[name]]]
     warnings = tuple(f"The variable {name!r} is shorter than the signals and was left out." for name in left_out)
     arrays = {name: rows for name, rows in arrays.items() if name not in left_out}
+    limits.CHANNELS.require(sum(map(len, arrays.values())), path.name)
     headers = [parse_header(label) for label in _labels(arrays, variables)]
     names = distinct_names([header.label for header in headers])
     rows = [(row, rates[name]) for name, array in arrays.items() for row in array]
@@ -77,7 +83,7 @@ def load_variables(path: Path) -> Mapping[str, Any]:
                 f"{path.name}: MATLAB's version 7.3 files cannot be read. Save it again with save(name, '-v7')."
             )
         try:
-            require_room(sum(math.prod(shape) for _, shape, _ in whosmat(file)), path.name)
+            require_sound(path)
             loaded: Mapping[str, Any] = loadmat(file, simplify_cells=True)
         except InputError:
             raise

@@ -8,6 +8,7 @@ from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from estimation import limits
 from estimation.errors import InputError
 from estimation.formats.joining import join, several_recordings
 from estimation.formats.recording import Recording
@@ -70,6 +71,8 @@ def _read_file(path: Path, request: Request) -> Recording:
             raise _not_a_recording(path)
         recording: Recording = import_module(f"{__package__}.{found.module}").read(path, request)
     rates = [channel.rate_hz for channel in recording.channels]
+    limits.RATE_HZ.require(max(rates), path.name)
+    limits.DAYS.require(recording.duration_s / limits.DAY_S, path.name)
     if rate_hz is not None and not any(math.isclose(rate, rate_hz, rel_tol=_RATE_TOLERANCE) for rate in rates):
         raise InputError(
             f"{path.name}: the file is sampled at {rates[0]:g} Hz, not at the {rate_hz:g} Hz given. Leave the rate out."

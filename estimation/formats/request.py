@@ -7,7 +7,6 @@ from estimation.errors import InputError
 from estimation.formats.recording import find_channel
 
 EXCERPT_SAMPLES = 1 << 17
-_MAX_SAMPLES = 500_000_000  # 2 GB; a few bytes of header can announce any length
 
 
 @dataclass(frozen=True)
@@ -25,11 +24,3 @@ class Request:
         if self.channels is None:
             return list(range(len(names)))
         return sorted({find_channel(names, wanted, file_name) for wanted in self.channels})
-
-
-def require_room(samples: float, file_name: str) -> None:
-    if not samples <= _MAX_SAMPLES:
-        raise InputError(
-            f"{file_name}: with its gaps it spans over {_MAX_SAMPLES // 10**6} million samples, too many to read at "
-            "once. Split it, or choose fewer channels."
-        )

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from estimation import limits
 from estimation.errors import InputError
 from estimation.formats.table_layout import (
     KnownHeader,
@@ -41,6 +42,7 @@ def read_table(data: bytes, name: str, *, known: KnownHeader | None = None) -> T
 
     `known` says whether a cell is a header that the caller wants. It helps to find the header row and the sheet.
     """
+    limits.TABLE_MB.require(len(data) / limits.MB, name)
     notices: list[str] = []
     encoding = "utf-8"
     if is_workbook(data):
@@ -63,6 +65,7 @@ def read_table(data: bytes, name: str, *, known: KnownHeader | None = None) -> T
             f"The file does not state its encoding and was read as {encoding}. If letters look wrong, save it as UTF-8."
         )
     width = len(header.cells)
+    limits.require_grid(len(body), width, name)
     padded = (row if len(row.cells) >= width else Row(row.line, (row.cells + ("",) * width)[:width]) for row in body)
     return Table(name, header, tuple(padded), detect_decimal_mark(body, separator), (*notices, *left_out))
 

@@ -8,6 +8,7 @@ from collections import Counter
 from itertools import islice
 from typing import NamedTuple
 
+from estimation import limits
 from estimation.errors import InputError
 
 SPACES = " "  # as a separator: any run of white space
@@ -22,6 +23,7 @@ _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "c
 _SEP_LINE = re.compile(r'"?sep=(.)"?[,;\t]*\s*$', re.I)
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b]")
 _SAMPLE_LINES = 200
+_SHORT_LINE = min(limits.COLUMNS.most, limits.CELL_CHARACTERS.most) - 1  # can pass neither limit
 
 
 class Row(NamedTuple):
@@ -81,22 +83,44 @@ def detect_separator(text: str) -> str:
 
 def split_rows(text: str, separator: str, name: str) -> list[Row]:
     """Every row, empty ones too, with its cells trimmed."""
+    limits.ROWS.require(max(text.count("\n"), text.count("\r")), name)
+    limits.CELLS.require(text.count(separator) if separator != SPACES else 0, name)
     lines = io.StringIO(text, newline=None).readlines()
     if lines and _SEP_LINE.match(lines[0]):
         lines[0] = "\n"
     if separator == SPACES:
-        return [Row(number, tuple(line.split())) for number, line in enumerate(lines, 1)]
+        return _split_at_spaces(lines, name)
+    if separator in '"\r\n':
+        raise InputError(f"{name}, line 1: {separator!r} cannot be a separator.")
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     rows, start = [], 1
     try:
         for cells in reader:
             if reader.line_num > start and _swallows_rows(lines[start - 1 : reader.line_num], separator):
                 raise InputError(f'{name}, line {start}: a quotation mark (") is opened and not closed.')
+            if reader.line_num > start or len(lines[start - 1]) > _SHORT_LINE:
+                _require_row(cells, f"{name}, line {start}")
             rows.append(Row(start, tuple(map(str.strip, cells))))
             start = reader.line_num + 1
     except csv.Error as error:
-        raise InputError(f"{name}, line {start}: a cell is too long. Is a quotation mark left open?") from error
+        raise limits.CELL_CHARACTERS.refusal(f"{name}, line {start}") from error
     return rows
+
+
+def _split_at_spaces(lines: list[str], name: str) -> list[Row]:
+    rows, count = [], 0
+    for number, line in enumerate(lines, 1):
+        cells = line.split(None, limits.COLUMNS.most)
+        if len(line) > _SHORT_LINE:
+            _require_row(cells, f"{name}, line {number}")
+        limits.CELLS.require(count := count + len(cells), name)
+        rows.append(Row(number, tuple(cells)))
+    return rows
+
+
+def _require_row(cells: list[str], place: str) -> None:
+    limits.COLUMNS.require(len(cells), place)
+    limits.CELL_CHARACTERS.require(max(map(len, cells), default=0), place)
 
 
 def _swallows_rows(lines: list[str], separator: str) -> bool:

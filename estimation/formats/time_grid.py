@@ -7,11 +7,12 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from estimation import limits
+
 Floats = NDArray[np.float64]
 
 _BLOCK = 512
 _WINDOW = 1 << 17  # samples worked on at once
-_MAX_GAP_SAMPLES = 20_000_000
 
 
 class UnevenTime(ValueError):
@@ -35,6 +36,13 @@ class TimeGrid:
         if (positions := self.uneven_positions) is None:
             return float(self.shifts[-1])
         return float((positions[self.jumps] - positions[self.jumps - 1] - 1).sum())
+
+    @property
+    def longest_jump(self) -> int:
+        """The sample that follows it."""
+        positions = self.uneven_positions
+        sizes = np.diff(self.shifts) if positions is None else positions[self.jumps] - positions[self.jumps - 1]
+        return int(self.jumps[sizes.argmax()])
 
     def place(self, values: NDArray[np.floating]) -> NDArray[np.floating]:
         """One channel on the grid, with NaN through each jump."""
@@ -68,11 +76,12 @@ def fit_grid(times: Floats) -> TimeGrid:
         ((index - mean_index[run]) * (times[index] - mean_time[run])).sum()
         for index, run in _indexed(len(times), jumps)
     )
-    if not covariance > 0:
+    if not 0 < covariance < np.inf:
         raise UnevenTime(0, "the times are too coarse to give a sampling rate")
     step = float(covariance / (sizes * (sizes**2 - 1) / 12).sum())
-    if times[-1] / step - len(times) > _MAX_GAP_SAMPLES:
-        raise UnevenTime(int(np.diff(times).argmax()) + 1, "time jumps too far here for one recording; split the file")
+    if not times[-1] / step - len(times) <= limits.GAP_SAMPLES.most:
+        cause = f"time jumps too far here, over the limit of {limits.GAP_SAMPLES}; split the file"
+        raise UnevenTime(int(np.diff(times).argmax()) + 1, cause)
     offsets = mean_time / step - mean_index
     shifts = np.maximum.accumulate(np.round(offsets - offsets[0]))
     for index, run in _indexed(len(times), jumps):

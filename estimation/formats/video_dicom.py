@@ -1,24 +1,31 @@
 """Multi-frame DICOM. Only tags that describe the pixels are read, and nothing that pydicom says is passed on."""
 
+import io
 import logging
 import warnings
 from collections.abc import Generator, Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pydicom
 from numpy.typing import NDArray
+from PIL import Image
+from pydicom.encaps import generate_frames
+from pydicom.filereader import read_file_meta_info
 from pydicom.pixels import apply_color_lut, get_decoder, iter_pixels
-from pydicom.uid import UID, AllTransferSyntaxes, DeflatedExplicitVRLittleEndian
+from pydicom.uid import UID, AllTransferSyntaxes, DeflatedExplicitVRLittleEndian, RLELossless
 
+from estimation import limits
 from estimation.errors import InputError
 from estimation.formats.video_frames import UNEQUAL_SCALES, Grey, Video, require_size, steady_rate, to_grey
 
 _TAGS = [
     *("Rows", "Columns", "NumberOfFrames", "PhotometricInterpretation", "BitsStored", "PixelRepresentation"),
+    *("BitsAllocated", "SamplesPerPixel"),
     *("FrameTime", "FrameTimeVector", "CineRate", "SequenceOfUltrasoundRegions", "PixelSpacing", "PixelAspectRatio"),
     *(
         tag.format(colour)
@@ -30,6 +37,8 @@ _TAGS = [
         )
     ),
 ]
+_PIXEL_TAG_BYTES = 12
+_CODECS = ("JPEG", "JPEG2000")
 _IMAGE_REGION = 1
 _CENTIMETRES = 3
 _SCALE_RANGE_MM = (0.002, 2.0)
@@ -41,12 +50,12 @@ logging.getLogger("pydicom").setLevel(logging.CRITICAL + 1)
 
 def open_dicom(path: Path) -> Video:
     with _discreetly(f"{path.name}: the DICOM file is cut short or damaged."):
+        _require_decoder(path, read_file_meta_info(path).TransferSyntaxUID)  # first, or a deflated file is inflated
         header = pydicom.dcmread(path, stop_before_pixels=True, specific_tags=list(_TAGS))
         if "Rows" not in header:
             raise InputError(f"{path.name}: the DICOM file holds no image, or is cut short.")
         width, height, count = int(header.Columns), int(header.Rows), max(int(header.get("NumberOfFrames") or 1), 1)
-        require_size(path.name, width, height)
-        _require_decoder(path, header.file_meta.TransferSyntaxUID)
+        require_size(path.name, width, height, count)
         rate_hz, rate_warnings = _rate(header, count)
         mm_per_px, scale_warnings = _scale(header)
     frames = partial(_frames, path, header, count)
@@ -78,13 +87,49 @@ def _require_decoder(path: Path, syntax: UID) -> None:
 
 
 def _frames(path: Path, header: pydicom.Dataset, count: int) -> Generator[Grey]:
-    with closing(pixels for pixels in iter_pixels(path)) as stream:
+    with closing(_bounded_pixels(path, header, count)) as stream:
         for index in range(count):
             with _discreetly(
                 f"{path.name}: the DICOM file is cut short or damaged: only {index} of its {count} frames can be read."
             ):
                 frame = _grey(next(stream), header)
             yield frame
+
+
+def _bounded_pixels(path: Path, header: pydicom.Dataset, count: int) -> Generator[NDArray[Any]]:
+    """A compressed frame is decoded to whatever size it says, so each is first held against the header."""
+    syntax = header.file_meta.TransferSyntaxUID
+    with closing(pixels for pixels in iter_pixels(path)) as decoded, path.open("rb") as file:
+        if not syntax.is_encapsulated:
+            yield from decoded
+            return
+        pydicom.dcmread(file, stop_before_pixels=True, specific_tags=["Rows"])
+        file.seek(_PIXEL_TAG_BYTES, io.SEEK_CUR)
+        for stored in generate_frames(file, number_of_frames=count):
+            limits.FRAME_MB.require(len(stored) / limits.MB, path.name)
+            if syntax == RLELossless:
+                _require_runs_fit(stored, header, path.name)
+            else:
+                with suppress(Image.UnidentifiedImageError), Image.open(io.BytesIO(stored), formats=_CODECS) as image:
+                    require_size(path.name, *image.size)
+            yield next(decoded)
+
+
+def _require_runs_fit(stored: bytes, header: pydicom.Dataset, name: str) -> None:
+    """Two bytes stand for a run of up to 128, so only a long frame needs its runs counted."""
+    if len(stored) * 64 <= limits.FREE_EXPANSION_MB * limits.MB:
+        return
+    plain_bytes = header.Rows * header.Columns * header.SamplesPerPixel * -(-header.BitsAllocated // 8)
+    limits.FRAME_MB.require(plain_bytes / limits.MB, name)
+    starts = np.frombuffer(stored[4:64], "<u4")[: int.from_bytes(stored[:4], "little")].tolist()
+    unpacked = 0
+    for at, stop in pairwise([*starts, len(stored)]):
+        while at < stop:
+            code = stored[at]
+            unpacked += code + 1 if code < 128 else 257 - code if code > 128 else 0
+            at += code + 2 if code < 128 else 2 if code > 128 else 1
+            if unpacked > limits.FRAME_MB.most * limits.MB:
+                raise limits.FRAME_MB.refusal(name)
 
 
 def _grey(pixels: NDArray[Any], header: pydicom.Dataset) -> Grey:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
+from estimation import limits
 from estimation.errors import InputError
 
 Grey = NDArray[np.uint8]
@@ -14,7 +15,6 @@ RATE_RANGE_HZ = (1.0, 2000.0)
 UNEQUAL_SCALES = (
     "The pixels are not square, so no one scale holds both across and down. Export the clip with square pixels."
 )
-_LONGEST_SIDE_PX = 4096
 _TINT = 48  # grey maps are often tinted, by up to about this much between channels
 
 
@@ -31,9 +31,12 @@ class Video:
     frames: Callable[[], Generator[Grey]] = field(repr=False)  # each call streams from the first frame
 
 
-def require_size(name: str, width: int, height: int) -> None:
-    if min(width, height) < 1 or max(width, height) > _LONGEST_SIDE_PX:
-        raise InputError(f"{name}: its frames are {width} × {height} pixels; a side must be 1 to {_LONGEST_SIDE_PX}.")
+def require_size(name: str, width: int, height: int, frames: float = 1) -> None:
+    if min(width, height) < 1:
+        raise InputError(f"{name}: its frames are {width} × {height} pixels, so they hold no picture.")
+    limits.FRAME_SIDE_PX.require(max(width, height), name)
+    limits.FRAMES.require(frames, name)
+    limits.VIDEO_MEGAPIXELS.require(width * height * frames / 1e6, name)
 
 
 def steady_rate(intervals_s: NDArray[np.float64]) -> tuple[float | None, list[str]]:

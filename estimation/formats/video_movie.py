@@ -1,6 +1,8 @@
 """MP4, MOV and AVI, decoded by the FFmpeg inside OpenCV."""
 
+import mmap
 import os
+import re
 from collections.abc import Generator, Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -11,10 +13,13 @@ import cv2
 import numpy as np
 from numpy.typing import NDArray
 
+from estimation import limits
 from estimation.errors import InputError
 from estimation.formats.video_frames import UNEQUAL_SCALES, Grey, Video, require_size, steady_rate, to_grey
 
 _UNDECODED = -1
+_TRACK_KIND_OR_COUNT = re.compile(rb"hdlr\0{4}(?:\0{4}|mhlr)(.{4})|st(?:sz|z2)\0{4}.{4}(.{4})", re.DOTALL)
+_DENSEST_SOUND = 16  # samples in a byte
 _SQUARE_TOLERANCE = 0.01
 _SLACK_S = 0.15  # by which a stated duration may outlast the last picture
 
@@ -28,10 +33,13 @@ def open_movie(path: Path, *, is_avi: bool) -> Video:
         require_size(path.name, width, height)
         across, down = capture.get(cv2.CAP_PROP_SAR_NUM), capture.get(cv2.CAP_PROP_SAR_DEN)
         stated_count, stated_hz = capture.get(cv2.CAP_PROP_FRAME_COUNT), capture.get(cv2.CAP_PROP_FPS)
+        if is_avi:
+            limits.FRAMES.require(stated_count, path.name)
         capture.set(cv2.CAP_PROP_FORMAT, _UNDECODED)
         stamps_ms = []
         while capture.grab():
             stamps_ms.append(capture.get(cv2.CAP_PROP_POS_MSEC))
+            require_size(path.name, width, height, len(stamps_ms))
     times_s = np.sort(stamps_ms) / 1000
     if not times_s.size:
         raise InputError(f"{path.name}: the video holds no frames.")
@@ -95,6 +103,19 @@ def _require_whole_avi(path: Path) -> None:
                 raise _cut_short(path)
 
 
+def _require_credible_index(path: Path, start: int, stop: int) -> None:
+    """FFmpeg makes room for as many samples as each track announces."""
+    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
+        found, size = _TRACK_KIND_OR_COUNT.findall(data, start, stop), len(data)
+    kind = b""
+    for named, count in found:
+        kind = named or kind
+        if kind == b"vide":
+            limits.FRAMES.require(int.from_bytes(count), path.name)
+        elif int.from_bytes(count) > _DENSEST_SOUND * size:
+            raise _cut_short(path)
+
+
 def _movie_duration_s(path: Path) -> float:
     """Walk the boxes of an MP4 or MOV, which must be whole and include its index. Infinite if not stated."""
     size, position, index, fragmented = path.stat().st_size, 0, None, False
@@ -112,6 +133,7 @@ def _movie_duration_s(path: Path) -> float:
                 raise _cut_short(path)
             if header[4:8] == b"moov":
                 index = header
+                _require_credible_index(path, position, position + length)
             fragmented |= header[4:8] == b"moof"
             position += length
     if index is None:

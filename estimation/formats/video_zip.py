@@ -3,7 +3,6 @@
 import io
 import re
 import zipfile
-import zlib
 from collections.abc import Generator, Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -12,23 +11,23 @@ from pathlib import Path, PurePosixPath
 import numpy as np
 from PIL import Image
 
+from estimation import limits
 from estimation.errors import InputError
-from estimation.formats.archive import require_bounds
+from estimation.formats.archive import open_archive, read_member
 from estimation.formats.video_frames import Grey, Video, require_size, to_grey
 
 _SUFFIXES = (".png", ".jpg", ".jpeg", ".bmp", ".tif", ".tiff")
 _FORMATS = ("PNG", "JPEG", "BMP", "TIFF")
-_LARGEST_IMAGE_BYTES = 128 << 20
 
 
 def open_zip(path: Path) -> Video:
     with _archive(path) as archive:
-        require_bounds(archive.infolist(), path)
         names = sorted(filter(_is_frame, archive.namelist()), key=_natural_order)
         if not names:
             raise InputError(f"{path.name}: the zip holds no PNG, JPEG, BMP or TIFF frames.")
         _require_one_series(path, names)
         height, width = _read(archive, names[0], path).shape
+    require_size(path.name, width, height, len(names))
     warnings = ("A zip of frames gives no frame rate.", "A zip of frames gives no scale.", *_gaps(names))
     return Video(width, height, len(names), None, None, warnings, partial(_frames, path, names, (height, width)))
 
@@ -48,9 +47,9 @@ def _frames(path: Path, names: list[str], shape: tuple[int, int]) -> Generator[G
 @contextmanager
 def _archive(path: Path) -> Iterator[zipfile.ZipFile]:
     try:
-        with zipfile.ZipFile(path) as archive:
+        with path.open("rb") as file, open_archive(file, path.name, limits.FRAMES) as archive:
             yield archive
-    except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, UnicodeError, OSError) as error:
+    except OSError as error:
         raise InputError(f"{path.name}: the zip is cut short or damaged.") from error
 
 
@@ -87,10 +86,11 @@ def _gaps(names: list[str]) -> list[str]:
 
 def _read(archive: zipfile.ZipFile, name: str, path: Path) -> Grey:
     place = f"{path.name}, {_member(name).name}"
-    if archive.getinfo(name).file_size > _LARGEST_IMAGE_BYTES:
-        raise InputError(f"{place}: it is too large to be one frame.")
+    entry = archive.getinfo(name)
+    limits.FRAME_MB.require(entry.file_size / limits.MB, place)
+    data = read_member(archive, entry)
     try:
-        with Image.open(io.BytesIO(archive.read(name)), formats=_FORMATS) as image:
+        with Image.open(io.BytesIO(data), formats=_FORMATS) as image:
             require_size(place, *image.size)
             if image.mode == "L":
                 return np.array(image)
@@ -99,5 +99,7 @@ def _read(archive: zipfile.ZipFile, name: str, path: Path) -> Grey:
             return to_grey(np.ascontiguousarray(np.asarray(image.convert("RGB"))[..., ::-1]))
     except InputError:
         raise
-    except (OSError, SyntaxError, ValueError, Image.DecompressionBombError) as error:
+    except Image.DecompressionBombError as error:
+        raise limits.FRAME_SIDE_PX.refusal(place) from error
+    except Exception as error:  # Pillow has no one error for a damaged image
         raise InputError(f"{place}: the image is cut short or damaged.") from error

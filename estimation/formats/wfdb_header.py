@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
+from estimation import limits
 from estimation.errors import InputError
 
 NO_FILE = "~"
@@ -63,14 +64,17 @@ def listed(names: list[str]) -> str:
 
 
 def read_header(path: Path) -> Header:
+    limits.HEADER_MB.require(path.stat().st_size / limits.MB, path.name)
     text = path.read_bytes().decode("utf-8-sig", errors="replace")
     lines = [(number, line.split(None, 8)) for number, line in enumerate(text.splitlines(), 1)]
     lines = [(number, fields) for number, fields in lines if fields and not fields[0].startswith("#")]
-    if not lines or len(lines[0][1]) < 2 or not re.fullmatch(r"\d{1,6}", lines[0][1][1]):
+    if not lines or len(lines[0][1]) < 2 or not re.fullmatch(r"\d{1,20}", lines[0][1][1]):
         raise InputError(f"{path.name}: this is not a WFDB header. Its first line must name and count the signals.")
     (number, record), *described = lines
     _, is_segmented, segment_count = record[0].partition("/")
     announced, kind = (segment_count, "segments") if is_segmented else (record[1], "signals")
+    if announced.isdecimal():
+        (limits.SEGMENTS if is_segmented else limits.CHANNELS).require(float(announced), path.name)
     if not announced.isdecimal() or float(announced) != len(described):
         raise InputError(f"{path.name}: it announces {announced} {kind} but describes {len(described)}.")
     signals, segments = [], []

@@ -1,15 +1,17 @@
 """WFDB records, as PhysioNet publishes them. A plain record is read as one segment."""
 
 import math
+from collections.abc import Container
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
+from estimation import limits
 from estimation.errors import InputError
 from estimation.formats.recording import Channel, RateNeeded, Recording, distinct_names
-from estimation.formats.request import EXCERPT_SAMPLES, Request, require_room
-from estimation.formats.wfdb_header import NO_FILE, Header, Signal, read_header
+from estimation.formats.request import EXCERPT_SAMPLES, Request
+from estimation.formats.wfdb_header import NO_FILE, Header, Segment, Signal, read_header
 from estimation.formats.wfdb_samples import signal_files
 
 
@@ -18,6 +20,10 @@ class _Part:
     header: Header | None  # None for a gap
     frames: int
     places: dict[int, int]  # from a channel's position in the record to its position in this header
+
+    def stored_samples(self, chosen: Container[int]) -> int:
+        signals = [self.header.signals[place] for at, place in self.places.items() if self.header and at in chosen]
+        return self.frames * sum(each.per_frame for each in signals if each.file != NO_FILE and each.format)
 
 
 def read(path: Path, request: Request) -> Recording:
@@ -35,7 +41,10 @@ def read(path: Path, request: Request) -> Recording:
     names = distinct_names([signal.name for signal in signals])
     chosen = {at: signals[at] for at in request.chosen(names, path.name)}
     units = {at: _unit(at, signal, parts, path.name) for at, signal in chosen.items()}
-    require_room(frames * sum(signal.per_frame for signal in chosen.values()), path.name)
+    total = frames * sum(signal.per_frame for signal in chosen.values())
+    limits.require_span(
+        total, total - sum(part.stored_samples(chosen) for part in parts), frames / frame_rate_hz, path.name
+    )
     samples = {at: np.full((frames, signal.per_frame), np.nan, np.float32) for at, signal in chosen.items()}
     start = 0
     for part in parts:
@@ -73,6 +82,7 @@ def _segmented(master: Header) -> tuple[tuple[Signal, ...], list[_Part]]:
     signals = next(iter(headers.values())).signals if headers else ()
     names = [signal.name for signal in signals]
     parts = []
+    known: dict[Segment, _Part] = {}
     for segment in master.segments:
         if segment.name == NO_FILE:
             parts.append(_Part(None, segment.frames, {}))
@@ -80,7 +90,9 @@ def _segmented(master: Header) -> tuple[tuple[Signal, ...], list[_Part]]:
             header = headers[segment.name]
             if header.frames not in (0, segment.frames):
                 raise InputError(f"{master.path.name}: it and {header.path.name} disagree on that segment's length.")
-            parts.append(_Part(header, _length(header, segment.frames), _places(header, names, master)))
+            if segment not in known:
+                known[segment] = _Part(header, _length(header, segment.frames), _places(header, names, master))
+            parts.append(known[segment])
     if master.frames not in (0, sum(part.frames for part in parts)):
         raise InputError(f"{master.path.name}: its segments do not add up to its {master.frames} samples.")
     return signals, parts

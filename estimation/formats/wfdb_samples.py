@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from estimation import limits
 from estimation.errors import InputError
 from estimation.formats.packing import WFDB_PACKINGS, Integers
 from estimation.formats.wfdb_header import NO_FILE, Header, Signal
@@ -40,6 +41,8 @@ class SignalFile:
                 raise self._damaged() from error
             if found.format != "FLAC" or found.channels * self._first.per_frame != self._width:
                 raise self._damaged()
+            samples = int(found.frames) * found.channels
+            limits.require_expansion(samples, self.path.stat().st_size, self.path.name, limits.FLAC_EXPANSION)
             return max(int(found.frames) - self._first.offset, 0) // self._first.per_frame
         packing = WFDB_PACKINGS[self._first.format]
         size = max(self.path.stat().st_size - self._first.offset, 0)

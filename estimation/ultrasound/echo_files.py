@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from estimation import limits
 from estimation.errors import InputError
 from estimation.formats.cells import is_number, parse_number
 from estimation.formats.table import Row, Table, read_table
@@ -12,7 +13,6 @@ from estimation.ultrasound.doppler_files import naming
 from estimation.ultrasound.echoes import Diameters, echo_diameters
 from estimation.ultrasound.velocities import Floats
 
-_MOST_SAMPLES = 50_000_000
 _FEWEST_AXIS_STEPS = 3
 
 
@@ -26,6 +26,7 @@ def read_echoes(path: Path, *, sampling_hz: float, line_rate_hz: float | None = 
         elif path.suffix.lower() == ".mat":
             matrix = _from_matlab(path)
         else:
+            limits.TABLE_MB.require(path.stat().st_size / limits.MB, path.name)
             table = read_table(path.read_bytes(), path.name)
             matrix, notices = _from_table(table), table.notices
     except OSError as error:
@@ -38,10 +39,13 @@ def read_echoes(path: Path, *, sampling_hz: float, line_rate_hz: float | None = 
 def _from_numpy(path: Path) -> Floats:
     try:
         array = np.lib.format.open_memmap(path, mode="r")  # never unpickles
-    except (ValueError, EOFError) as error:
+    except OSError:
+        raise
+    except Exception as error:  # a damaged header raises whatever Python's own parser does
         raise InputError(f"{path.name}: this is not a NumPy array of numbers, or it is cut short.") from error
-    if array.dtype.kind not in "fiuc" or not 0 < array.size <= _MOST_SAMPLES:
-        raise InputError(f"{path.name}: it must hold numbers, at most {_MOST_SAMPLES:,} of them.")
+    if array.dtype.kind not in "fiuc" or not array.size:
+        raise InputError(f"{path.name}: it must hold numbers.")
+    limits.ECHO_SAMPLES.require(array.size, path.name)
     return np.array(np.abs(array) if array.dtype.kind == "c" else array, dtype=np.float64).squeeze()
 
 
@@ -49,8 +53,10 @@ def _from_matlab(path: Path) -> Floats:
     from estimation.formats.matlab import flattened, load_variables
 
     arrays = {name: value for name, value in flattened(load_variables(path)) if value.dtype.kind in "fiuc"}
+    limits.ECHO_SAMPLES.require(max((value.size for value in arrays.values()), default=0), path.name)
     arrays = {name: value for name, value in arrays.items() if value.size > 1 and not _is_axis(value.real.ravel())}
-    largest = [name for name, value in arrays.items() if value.size == max(each.size for each in arrays.values())]
+    most = max((value.size for value in arrays.values()), default=0)
+    largest = [name for name, value in arrays.items() if value.size == most]
     if len(largest) != 1:
         raise InputError(f"{path.name}: it must hold one matrix of echo lines, but has {', '.join(largest) or 'none'}.")
     array = arrays[largest[0]]
@@ -62,7 +68,8 @@ def _from_table(table: Table) -> Floats:
     rows = [table.header, *table.rows] if header[0] and all(map(is_number, filter(None, header))) else table.rows
     if not rows:
         raise InputError(f"{table.name}: the table has no rows of numbers.")
-    columns = [at for at in range(max(len(row.cells) for row in rows)) if any(any(r.cells[at : at + 1]) for r in rows)]
+    limits.require_grid(len(rows), width := max(len(row.cells) for row in rows), table.name)
+    columns = [at for at in range(width) if any(any(r.cells[at : at + 1]) for r in rows)]
     return np.array([[_sample(table, row, at) for at in columns] for row in rows])
 
 

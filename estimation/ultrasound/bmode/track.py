@@ -7,6 +7,8 @@ from typing import Literal, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from estimation.errors import InputError
+
 Frame = NDArray[np.uint8]
 View = Literal["transverse", "longitudinal"]
 
@@ -64,6 +66,13 @@ class Track:
 
     @classmethod
     def from_bytes(cls, data: bytes) -> Self:
+        try:
+            return cls._read(data)
+        except Exception as error:  # damage raises whatever zipfile or NumPy's parser does
+            raise InputError("The stored track is damaged. Track the clip again.") from error
+
+    @classmethod
+    def _read(cls, data: bytes) -> Self:
         with np.load(io.BytesIO(data), allow_pickle=False) as saved:
             lost_at_frame = int(saved["lost_at_frame"])
             return cls(

@@ -95,7 +95,7 @@ def test_a_null_segment_and_a_signal_that_a_segment_lacks_are_gaps(record):
         ("w/2 2 125\nr 2\nlost 2\n", r"lost\.hea is missing"),
         ("w/1 2 250\nr 2\n", "at 125 Hz, not 250 Hz"),
         ("w/1 2 125 9\nr 2\n", "do not add up"),
-        ("w/2 2 125\nr 2\n~ 99999999999\n", "too many to read"),
+        ("w/2 2 125\nr 2\n~ 99999999999\n", "samples read at once"),
     ],
 )
 def test_segments_that_do_not_fit_are_refused(record, text, message):
@@ -131,7 +131,7 @@ def test_a_zipped_record_is_read_and_leaves_nothing_behind(record, monkeypatch, 
 
 
 def test_a_zip_that_expands_too_far_or_holds_a_zip_is_refused(tmp_path):
-    with pytest.raises(InputError, match="too much for a zip of its size"):
+    with pytest.raises(InputError, match="limit of 200 times its size"):
         read_recording(zipped(tmp_path / "r.zip", {"r.csv": bytes(70 << 20)}))
     with pytest.raises(InputError, match="another zip"):
         read_recording(zipped(tmp_path / "r.zip", {"inner.zip": "x"}))
