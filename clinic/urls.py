@@ -3,6 +3,7 @@ from django.urls import include, path
 APPS = (
     "accounts",
     "audit",
+    "jobs",
     "studies",
     "guided",
     "overview",

@@ -31,6 +31,7 @@ class Filing(Job):
     """Turns one group of a batch into a recording, acting for the coordinator who matched it."""
 
     handler = "clinic.batches.filing.file_recording"
+    study_lookup = "batch__study"
     unaudited = ("state", "attempts", "seen_at")
 
     batch = models.ForeignKey(Batch, models.PROTECT, related_name="filings")

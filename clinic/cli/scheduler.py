@@ -5,13 +5,13 @@ import logging
 import signal
 import threading
 
-from clinic.cli.site import set_up
+from clinic.cli.site import add_alive_option, set_up
 
 logger = logging.getLogger(__name__)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    pass
+    add_alive_option(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -31,4 +31,7 @@ def run(arguments: argparse.Namespace) -> None:
             sweep()
         except Error as error:
             logger.warning("The database is unreachable (%s); the sweep will try again.", type(error).__name__)
+        else:
+            if arguments.alive_file:
+                arguments.alive_file.touch()
         stop.wait(settings.JOB_STALE_AFTER_S / 3)

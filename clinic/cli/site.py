@@ -2,6 +2,7 @@
 
 import argparse
 import os
+from pathlib import Path
 
 import django
 
@@ -22,6 +23,12 @@ def migrate() -> None:
     except OperationalError as error:
         raise InputError(f"cannot open the database: {str(error).splitlines()[0]}") from None
     call_command("migrate", verbosity=0, skip_checks=True)
+
+
+def add_alive_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--alive-file", metavar="FILE", type=Path, help="touch it while all is well, for a health check"
+    )
 
 
 def positive(text: str) -> int:

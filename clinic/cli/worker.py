@@ -3,7 +3,7 @@
 import argparse
 import os
 
-from clinic.cli.site import positive
+from clinic.cli.site import add_alive_option, positive
 from clinic.jobs import Queue
 
 
@@ -25,6 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=min(os.cpu_count() or 1, 4),
         help="jobs at once (default: one for each core, up to 4)",
     )
+    add_alive_option(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -32,6 +33,9 @@ def run(arguments: argparse.Namespace) -> None:
     os.environ.setdefault("CELERY_SKIP_CHECKS", "1")
 
     from clinic.celery import app
+    from clinic.jobs.alive import alive_step
 
+    if arguments.alive_file:
+        app.steps["consumer"].add(alive_step(arguments.alive_file))
     options = f"--queues {','.join(arguments.queues)} --concurrency {arguments.concurrency} --loglevel warning"
     app.worker_main(["--quiet", "worker", *options.split(), "--without-mingle", "--without-gossip"])

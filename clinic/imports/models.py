@@ -56,6 +56,7 @@ class ImportJob(Job):
     """Storing an upload's rows, and the record of what was stored."""
 
     handler = "clinic.imports.committing.commit"
+    study_lookup = "upload__study"
     queue = Queue.REPORTS
 
     upload = models.OneToOneField(Upload, models.PROTECT, related_name="job")

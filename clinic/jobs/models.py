@@ -27,6 +27,7 @@ class Job(models.Model):
 
     handler: ClassVar[str]
     queue: ClassVar[Queue] = Queue.ANALYSES
+    study_lookup: ClassVar[str] = "study"  # the way from the row to its study, as in a query
 
     state = models.CharField(max_length=10, choices=State, default=State.QUEUED, db_index=True)
     reason = models.TextField(blank=True)

@@ -1,8 +1,10 @@
 """Asking for a job to be run."""
 
 import logging
+import time
 from functools import partial
 
+from django.conf import settings
 from django.db import transaction
 from django.utils import timezone
 
@@ -11,11 +13,21 @@ from clinic.jobs.models import Job, State
 
 logger = logging.getLogger(__name__)
 
+_REST_S = 5
+_KILLED_AFTER_S = 30  # past the time limit: for a job that is stuck where no signal handler can run
+_resting_until = 0.0
+
 
 def send(model: type[Job], pk: int) -> None:
+    """After a failure nothing is tried for a while, so that a request with many jobs waits once at most."""
+    global _resting_until
+    if time.monotonic() < _resting_until:
+        return
+    options = {"queue": model.queue.value, "time_limit": settings.JOB_TIME_LIMIT_S + _KILLED_AFTER_S}
     try:
-        app.send_task("clinic.jobs.tasks.run", args=[model._meta.label, pk], queue=model.queue.value, retry=False)
+        app.send_task("clinic.jobs.tasks.run", args=[model._meta.label, pk], retry=False, **options)
     except Exception as error:
+        _resting_until = time.monotonic() + _REST_S
         logger.warning("The queue is unreachable (%s); the sweep will send the job later.", type(error).__name__)
 
 

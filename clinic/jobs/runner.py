@@ -17,11 +17,16 @@ from django.utils.module_loading import import_string
 
 from clinic.jobs.models import Job, State
 from clinic.jobs.queue import send
+from clinic.jobs.time_limit import OutOfTime, time_limit
+from clinic.studies.models import Study
+from clinic.upkeep.storage import is_failed_write
 from estimation.errors import InputError, NoResult
 
 logger = logging.getLogger(__name__)
 
 Store = Callable[[], None]
+
+_NOT_STORED = "The result could not be stored: the site’s storage is full or out of reach. Tell your administrator."
 
 
 def job_models() -> list[type[Job]]:
@@ -37,22 +42,38 @@ def run(model: type[Job], pk: int) -> None:
     mine = rows.filter(claim=claim)
     try:
         with _heartbeat(mine):
-            _finish(mine, State.DONE, store=import_string(model.handler)(rows.get()))
+            with time_limit(settings.JOB_TIME_LIMIT_S):
+                store = import_string(model.handler)(rows.get())
+            _finish(mine, State.DONE, store=store)
+    except OutOfTime:
+        _reconnect()
+        _finish(mine, State.FAILED, f"The job was stopped at the site’s time limit of {settings.JOB_TIME_LIMIT_S:g} s.")
     except (NoResult, InputError) as refusal:
         _finish(mine, State.NO_RESULT, str(refusal))
     except Exception as error:
         # The exception's own text may quote patient data, so only its kind and place are logged.
         kind, place = type(error).__name__, "".join(traceback.format_tb(error.__traceback__))
         logger.error("%s %s raised %s\n%s", model.__name__, pk, kind, place)
+        _reconnect()
         if isinstance(error, OSError | DatabaseError) and mine.filter(attempts__lt=settings.JOB_MAX_ATTEMPTS).update(
             state=State.QUEUED, claim=None
         ):
             return  # Storage and database faults tend to pass; the sweep sends the job again.
-        _finish(mine, State.FAILED, f"The job stopped on an internal error ({kind}). The worker's log has the details.")
+        internal = f"The job stopped on an internal error ({kind}). The worker's log has the details."
+        _finish(mine, State.FAILED, _NOT_STORED if is_failed_write(error) else internal)
+
+
+def _reconnect() -> None:
+    """A job may have ended in the middle of a query, or because the database restarted."""
+    if not connection.in_atomic_block:
+        connection.close()
 
 
 def _finish(claimed: QuerySet[Job], state: State, reason: str = "", store: Store | None = None) -> None:
     with transaction.atomic():
+        # An action holds its study and then requeues jobs. Taking the rows in the other order would deadlock.
+        study = Study.objects.filter(pk__in=claimed.values(claimed.model.study_lookup))
+        study.select_for_update(no_key=True).values_list("pk").first()
         job = claimed.select_for_update().first()
         if job is None:
             return

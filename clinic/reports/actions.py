@@ -4,16 +4,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from django.core.exceptions import ValidationError
-from django.db import transaction
 from django.utils import timezone
 
 from clinic import __version__
+from clinic.accounts import lockout
 from clinic.accounts.models import User
 from clinic.audit import trail
 from clinic.jobs.models import State
 from clinic.jobs.queue import enqueue, requeue
 from clinic.reports.changes import Version, what_changed
-from clinic.reports.freshness import on_inputs_changed, pending_analyses
+from clinic.reports.freshness import evaluate_afresh, pending_analyses
 from clinic.reports.inputs import Inputs, current_fingerprint, fingerprint, gather
 from clinic.reports.models import Evaluation, Report
 from clinic.studies.access import Right, writing
@@ -35,8 +35,7 @@ def _reporting(study: Study, by: User, right: Right) -> Iterator[None]:
         with writing(study, by, right, even_if_locked=True):
             yield
     except _Outdated:
-        with transaction.atomic():
-            on_inputs_changed(study)
+        evaluate_afresh(study)
         raise ValidationError(UPDATING) from None
 
 
@@ -90,12 +89,12 @@ def _changes(latest: Report, inputs: Inputs, evaluation: Evaluation) -> list[str
 
 def sign_report(*, report: Report, password: str, by: User) -> Report:
     """Sign a draft that still matches the study's data, and have its signed copy rendered."""
-    known = by.check_password(password)  # slow by design, so it is done before the study's row is held
+    known = lockout.password_is_right(by, password, at="signing")  # slow, so done before the study's row is held
     with _reporting(report.study, by, Right.SIGN):
         if known:
             return _sign(report, by)
         trail.log("failed to sign", report, study=report.study, by=by, reason="Wrong password")
-    raise ValidationError({"password": "That is not your password. The report was not signed."})
+    raise lockout.refusal(by, "password", "That is not your password. The report was not signed.")
 
 
 def _sign(report: Report, by: User) -> Report:

@@ -24,8 +24,13 @@ def catch_up(study: Study) -> None:
     answered = Q(evaluation__state=State.DONE) | (Q(evaluation__state=State.NO_RESULT) & ~Q(evaluation__misfit=""))
     outdated = answered & ~Q(evaluation__software_version=__version__)
     if study.devices.filter(Q(evaluation=None) | outdated).exists():
-        with transaction.atomic():
-            on_inputs_changed(study)
+        evaluate_afresh(study)
+
+
+@transaction.atomic
+def evaluate_afresh(study: Study) -> None:
+    """For use outside an action. It holds the study first, as actions and jobs do, so that it cannot deadlock."""
+    on_inputs_changed(Study.objects.select_for_update(no_key=True).get(pk=study.pk))
 
 
 def _start_missing(study: Study) -> None:

@@ -53,6 +53,7 @@ class Evaluation(Outcome):
     """One device's live result. It is computed again whenever an input changes."""
 
     handler = "clinic.reports.evaluating.evaluate_device"
+    study_lookup = "device__study"
     queue = Queue.REPORTS
     large_fields = ("result",)
 
@@ -77,6 +78,7 @@ class Report(Outcome):
     """A frozen evaluation. Its job renders the draft, and runs once more to render the signed copy."""
 
     handler = "clinic.reports.rendering.render_report"
+    study_lookup = "device__study"
     queue = Queue.REPORTS
     large_fields = ("inputs", "result")
     unaudited = (*large_fields, "names", "state", "attempts", "seen_at")

@@ -30,6 +30,16 @@ DATABASES = {"default": _database()}
 
 MEDIA_ROOT = env.str("PULSEPROOF_FILES", default="") or HOME / "files"
 FILE_UPLOAD_PERMISSIONS = 0o600
+STORAGES: dict[str, dict[str, Any]] = {
+    "default": {"BACKEND": "clinic.upkeep.storage.Disk"},
+    "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
+}
+if _BUCKET := env.str("PULSEPROOF_S3_BUCKET", default=""):
+    _ENDPOINT = env.str("PULSEPROOF_S3_ENDPOINT", default="") or None
+    STORAGES["default"] = {
+        "BACKEND": "clinic.s3.Bucket",
+        "OPTIONS": {"bucket_name": _BUCKET, "endpoint_url": _ENDPOINT},
+    }
 
 REDIS_URL = env.str("REDIS_URL", default="")
 REDIS_PREFIX = env.str("PULSEPROOF_REDIS_PREFIX", default="pulseproof:")
@@ -40,7 +50,9 @@ if REDIS_URL:
         "global_keyprefix": REDIS_PREFIX,
         "socket_connect_timeout": _REDIS_TIMEOUT_S,
         "socket_timeout": _REDIS_TIMEOUT_S,
+        "max_retries": 0,  # for sending, which a request waits on
     }
+    CELERY_TASK_ACKS_LATE = True  # so that a busy worker reserves no job that an idle one could start
 else:
     _QUEUE = HOME / "queue"
     _QUEUE.mkdir(exist_ok=True)
@@ -59,3 +71,4 @@ CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 # A running job that has been silent for this long has lost its worker.
 JOB_STALE_AFTER_S = env.float("PULSEPROOF_JOB_STALE_AFTER_S", default=60.0)
 JOB_MAX_ATTEMPTS = 3
+JOB_TIME_LIMIT_S = env.float("PULSEPROOF_JOB_TIME_LIMIT_S", default=3600.0)

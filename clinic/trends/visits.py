@@ -129,16 +129,19 @@ def visits_of(subject: Subject, guideline: Guideline = ESC_2024, sleep: SleepHou
     ]
 
 
+_IN_TURN = (F("taken_at").asc(nulls_first=True), F("position").asc(nulls_first=True), "id")
+
+
 def _points(subject: Subject) -> dict[int, dict[Source, list[Point]]]:
     grouped: dict[int, dict[Source, list[Point]]] = defaultdict(lambda: defaultdict(list))
     zone, reference, devices = subject.study.zone, reference_source(subject.study), device_sources(subject.study)
-    rows = references().filter(session__subject=subject).order_by("taken_at", "position", "id")
+    rows = references().filter(session__subject=subject).order_by(*_IN_TURN)
     for session, at, sbp, dbp, pwv, use in rows.values_list(
         "session_id", "taken_at", "mean_sbp", "mean_dbp", "pwv_m_s", "use"
     ):
         point = Point(at and at.astimezone(zone), sbp, dbp, pwv, calibrates=use == Use.CALIBRATION)
         grouped[session][reference].append(point)
-    rows = device_readings().filter(session__subject=subject).order_by("device_id", "taken_at", "position", "id")
+    rows = device_readings().filter(session__subject=subject).order_by("device_id", *_IN_TURN)
     rows = rows.annotate(outside_training=F("analysis__summary__outside_training"))
     for session, device, at, *values in rows.values_list("session_id", "device_id", "taken_at", *Point._fields[1:-1]):
         grouped[session][devices[device]].append(Point(at and at.astimezone(zone), *values))

@@ -85,10 +85,11 @@ def _signals(data: bytes, count: int, sample_bytes: int) -> tuple[Signal, ...]:
 
 def _text(field: bytes) -> str:
     """The standard asks for ASCII, but recorders write `µV` in either of two encodings."""
+    field = field.replace(b"\0", b" ").strip(b" ")
     try:
-        return field.decode().strip(" \0")
+        return field.decode()
     except UnicodeDecodeError:
-        return field.decode("latin-1").strip(" \0")
+        return field.decode("latin-1")
 
 
 def _number(field: bytes) -> float:

@@ -86,7 +86,7 @@ def distinct_names(names: Sequence[str]) -> list[str]:
     """Number the channels that have no name or share one, so that each can be chosen."""
     distinct: list[str] = []
     for number, name in enumerate(names, 1):
-        name = name.strip() or str(number)
+        name = name.replace("\0", " ").strip() or str(number)  # PostgreSQL cannot store a NUL
         while name in distinct:
             name = f"{name} #{number}"
         distinct.append(name)

@@ -62,6 +62,8 @@ def _texts(rows: list[list[Any]], place: str) -> list[tuple[str, ...]]:
     texts, characters = [], 0
     for number, values in enumerate(rows, 1):
         texts.append(cells := tuple(map(_text, values)))
+        if "\0" in "".join(cells):  # no page shows it, and PostgreSQL cannot store it
+            raise InputError(f"{place}, row {number}: a cell holds a NUL character. Type that cell again.")
         characters += (length := sum(map(len, cells)))
         if length > limits.CELL_CHARACTERS.most:
             limits.CELL_CHARACTERS.require(max(map(len, cells)), f"{place}, row {number}")
@@ -75,7 +77,7 @@ def _text(value: object) -> str:
     if isinstance(value, timedelta):
         minutes, seconds = divmod(value.total_seconds(), 60)
         return f"{minutes // 60:02.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
-    return str(value).strip()
+    return str(value).replace("\0", " ").strip()  # PostgreSQL cannot store a NUL
 
 
 def _cap(kind: int, most: int) -> None:

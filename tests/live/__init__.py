@@ -47,7 +47,7 @@ class Site:
         self.process.stdout.close()
 
 
-_NOT_INHERITED = ("DJANGO_SETTINGS_MODULE", "DATABASE_URL", "REDIS_URL")
+_NOT_INHERITED = ("DJANGO_SETTINGS_MODULE", "DATABASE_URL", "REDIS_URL", "PULSEPROOF_REDIS_PREFIX")
 
 
 class Visitor:

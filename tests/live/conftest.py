@@ -5,6 +5,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from tests.live import Site, Visitor
+from tests.scratch import scratch_services
 
 
 @pytest.fixture(scope="module")
@@ -23,7 +24,7 @@ def browser():
 
 @pytest.fixture(scope="session")
 def site(tmp_path_factory):
-    with Site(tmp_path_factory.mktemp("home"), "--demo") as running:
+    with scratch_services() as services, Site(tmp_path_factory.mktemp("home"), "--demo", **services) as running:
         yield running
 
 

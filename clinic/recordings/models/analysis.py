@@ -40,6 +40,7 @@ class Analysis(Job):
     """One run. Its settings and inputs never change: when the data do, it is superseded by a new one."""
 
     handler = "clinic.recordings.analyses.running.run"
+    study_lookup = "session__subject__study"
 
     session = models.ForeignKey(Session, models.PROTECT, related_name="analyses")
     recording = models.ForeignKey(Recording, models.PROTECT, null=True, blank=True, related_name="analyses")

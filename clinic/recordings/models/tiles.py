@@ -12,6 +12,7 @@ class TileSet(Job):
         BEATS = "beats"
 
     handler = "clinic.recordings.viewer.building.run"
+    study_lookup = "recording__study"
 
     recording = models.ForeignKey(Recording, models.CASCADE, related_name="tile_sets")
     content = models.CharField(max_length=10, choices=Content)

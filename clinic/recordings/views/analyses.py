@@ -56,7 +56,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         "method": method,
         "values": [(labels.get(name, name), _shown(value)) for name, value in values.items()]
         + DopplerMeasurement.labelled(inputs.get("typed", {})),
-        "settings": [(labels.get(name, name), _shown(value)) for name, value in analysis.settings.items()],
+        "settings": [(labels.get(name, name), _shown(value)) for name, value in sorted(analysis.settings.items())],
         "calibrations": _calibrations(inputs.get("calibrations", [])),
         "excluded": sorted({tuple(span) for span in excluded_spans_s(inputs)}),
         "successor": Analysis.objects.filter(superseded=False, **same_job).first() if analysis.superseded else None,
