@@ -1,14 +1,18 @@
 PYTHON ?= python3
 PORT ?= 8000
 BIN := .venv/bin
+PYTEST := env OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile -ra
 
-.PHONY: run test install lint
+.PHONY: run test test-services install lint
 
 run: install
 	exec $(BIN)/pulseproof serve --demo --port $(PORT)
 
 test: install
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile -ra
+	DATABASE_URL= REDIS_URL= $(PYTEST)
+
+test-services: install
+	.ci/with-services $(PYTEST) -p tests.services tests/live/test_main_job.py tests/deployment tests/clinic
 
 install: .venv/installed
 	@$(BIN)/python -m clinic.pango
