@@ -65,7 +65,7 @@ def listed(names: list[str]) -> str:
 
 def read_header(path: Path) -> Header:
     limits.HEADER_MB.require(path.stat().st_size / limits.MB, path.name)
-    text = path.read_bytes().decode("utf-8-sig", errors="replace")
+    text = path.read_bytes().decode("utf-8-sig", errors="replace").replace("\0", "\ufffd")
     lines = [(number, line.split(None, 8)) for number, line in enumerate(text.splitlines(), 1)]
     lines = [(number, fields) for number, fields in lines if fields and not fields[0].startswith("#")]
     if not lines or len(lines[0][1]) < 2 or not re.fullmatch(r"\d{1,20}", lines[0][1][1]):

@@ -62,8 +62,6 @@ def _texts(rows: list[list[Any]], place: str) -> list[tuple[str, ...]]:
     texts, characters = [], 0
     for number, values in enumerate(rows, 1):
         texts.append(cells := tuple(map(_text, values)))
-        if "\0" in "".join(cells):  # no page shows it, and PostgreSQL cannot store it
-            raise InputError(f"{place}, row {number}: a cell holds a NUL character. Type that cell again.")
         characters += (length := sum(map(len, cells)))
         if length > limits.CELL_CHARACTERS.most:
             limits.CELL_CHARACTERS.require(max(map(len, cells)), f"{place}, row {number}")
