@@ -46,9 +46,9 @@ def revoke_if_deactivated(instance: User, raw: bool, **_: Any) -> None:
 
 
 def owner_of(secret: str) -> User | None:
-    live = Token.objects.filter(revoked_at=None, user__is_active=True).select_related("user")
+    live = Token.objects.filter(revoked_at=None).select_related("user")
     token, now = live.filter(sha256=_digest(secret)).first(), timezone.now()
-    if token is None:
+    if token is None or not token.user.may_sign_in:
         return None
     if token.last_used_at is None or now - token.last_used_at > LAST_USE_STEP:
         Token.objects.filter(pk=token.pk).update(last_used_at=now)

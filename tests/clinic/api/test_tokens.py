@@ -43,3 +43,10 @@ def test_deactivating_an_account_ends_its_tokens_for_good(api, coordinator):
     caller = Caller(coordinator)
     User.objects.update(is_active=False)
     assert caller.get("/studies").status_code == 401
+
+
+def test_the_token_of_a_demo_account_is_dead_in_production(db, settings):
+    caller = Caller(User.objects.create_user("demo-coordinator"))
+    assert caller.get("/studies").status_code == 200
+    settings.PRODUCTION = True
+    assert caller.get("/studies").status_code == 401
