@@ -70,6 +70,7 @@ def _reconnect() -> None:
 
 
 def _finish(claimed: QuerySet[Job], state: State, reason: str = "", store: Store | None = None) -> None:
+    reason = reason.replace("\0", " ")  # It may quote a file, and PostgreSQL cannot store a NUL.
     with transaction.atomic():
         # An action holds its study and then requeues jobs. Taking the rows in the other order would deadlock.
         study = Study.objects.filter(pk__in=claimed.values(claimed.model.study_lookup))

@@ -67,7 +67,10 @@ def _describe(signals: formats.Recording, session: Session, started_at: datetime
         session=session,
         name=signals.name[:255],
         duration_s=float(signals.duration_s),
-        channels=[{"name": each.name, "unit": each.unit, "rate_hz": float(each.rate_hz)} for each in signals.channels],
+        channels=[
+            {"name": each.name, "unit": each.unit.replace("\0", " "), "rate_hz": float(each.rate_hz)}
+            for each in signals.channels
+        ],
         previews={each.name: preview_path(each) for each in signals.channels},
         conflicts={each.name: conflicts_of(each) for each in signals.channels},
         pressure_channels=[each.name for each in signals.channels if is_pressure(each)],
