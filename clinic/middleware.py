@@ -1,11 +1,16 @@
 from collections.abc import Callable
 
 from django.http import HttpRequest, HttpResponse
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.cache import add_never_cache_headers
 from django_htmx.http import HttpResponseClientRefresh
 
 View = Callable[[HttpRequest], HttpResponse]
+
+
+def _turns_away(response: HttpResponse) -> bool:
+    return response.get("Location", "").partition("?")[0] in (reverse("sign-in"), reverse("second-factor-on"))
 
 
 def page_defaults(get_response: View) -> View:
@@ -14,8 +19,8 @@ def page_defaults(get_response: View) -> View:
     def middleware(request: HttpRequest) -> HttpResponse:
         with timezone.override(None):
             response = get_response(request)
-        if response.status_code == 302 and "HX-Request" in request.headers and not request.user.is_authenticated:
-            # Otherwise a polling fragment would be replaced by the sign-in page.
+        if "HX-Request" in request.headers and _turns_away(response):
+            # Otherwise a polling fragment would be replaced by a whole page.
             response = HttpResponseClientRefresh()
         add_never_cache_headers(response)
         return response

@@ -46,3 +46,19 @@ document.addEventListener("input", ({ target }) => {
   hint.textContent = "Odd: mercury reads in 2s.";
   field.append(hint);
 });
+
+// Typing and clicking keep a session alive, and a page leaves the screen once its session has ended.
+if (document.body.dataset.session) {
+  let active = false;
+  for (const kind of ["keydown", "pointerdown", "wheel"]) {
+    document.addEventListener(kind, () => (active = true), { capture: true, passive: true });
+  }
+  setInterval(async () => {
+    const headers = active ? {} : { "HX-Request": "true" }; // The site does not count polling as activity.
+    active = false;
+    const answer = await fetch(document.body.dataset.session, { headers, redirect: "manual" }).catch(() => null);
+    const ended = answer?.type === "opaqueredirect" || answer?.headers.has("HX-Refresh");
+    const uploading = document.querySelector('form[enctype][aria-busy="true"], form.htmx-request');
+    if (ended && !uploading) window.location.replace(window.location.pathname + window.location.search);
+  }, 60_000);
+}
