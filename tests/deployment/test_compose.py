@@ -99,7 +99,7 @@ def test_machines_that_share_only_services_make_a_report_while_an_analysis_waits
         eventually(lambda: all(map(deployment.is_healthy, early)))
 
         browser.trust_env = False
-        browser.headers |= {"Host": "bp.example.org", "X-Forwarded-Proto": "https", "Cookie": cookie}
+        browser.headers.update({"Host": "bp.example.org", "X-Forwarded-Proto": "https", "Cookie": cookie})
 
         def get(path):
             return browser.get(f"http://{deployment.host}{path}", allow_redirects=False)
