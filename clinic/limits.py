@@ -7,6 +7,7 @@ from hashlib import sha256
 from threading import Lock
 from time import monotonic
 
+from django.conf import settings
 from django.core.exceptions import RequestDataTooBig, TooManyFieldsSent, TooManyFilesSent
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
@@ -66,11 +67,17 @@ class RequestLimits:
             return token, limits.REQUESTS
         if request.user.is_authenticated:
             return f"user {request.user.pk}", limits.REQUESTS
-        return f"address {request.META.get('REMOTE_ADDR')}", limits.SIGNED_OUT_REQUESTS
+        return f"address {_address(request)}", limits.SIGNED_OUT_REQUESTS
 
 
 def _is_api(request: HttpRequest) -> bool:
     return request.path_info.startswith("/api/")
+
+
+def _address(request: HttpRequest) -> str:
+    """Behind a trusted proxy, the address that the proxy added. Any before it are the caller's own claims."""
+    forwarded = request.headers.get("X-Forwarded-For", "") if settings.SECURE_PROXY_SSL_HEADER else ""
+    return forwarded.rpartition(",")[2].strip()[:64] or str(request.META.get("REMOTE_ADDR"))
 
 
 def _token(request: HttpRequest) -> str:

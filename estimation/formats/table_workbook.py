@@ -41,6 +41,8 @@ def read_sheets(data: bytes, name: str) -> dict[str, list[Row]]:
     done = subprocess.run([sys.executable, "-P", _READER], input=data, capture_output=True, env=environment)
     if done.returncode == -signal.SIGXCPU:
         raise limits.WORKBOOK_CPU_S.refusal(name)
+    if b"Cell limit exceeded" in done.stderr:
+        raise limits.CELLS.refusal(name)
     if done.returncode:
         is_too_large = b"memory allocation of" in done.stderr or b"MemoryError" in done.stderr
         raise limits.WORKBOOK_MEMORY_MB.refusal(name) if is_too_large else unreadable

@@ -60,6 +60,15 @@ def test_made_up_tokens_share_the_allowance_of_their_address(statuses):
     assert [statuses(1, HTTP_AUTHORIZATION=f"Bearer bad-{n}")[0] for n in range(3)] == [200, 200, 429]
 
 
+def test_a_forwarded_address_counts_only_behind_a_trusted_proxy(statuses, settings):
+    def from_three():
+        return [statuses(1, HTTP_X_FORWARDED_FOR=f"127.0.2.1, 127.0.1.{n}")[0] for n in range(3)]
+
+    assert from_three() == [200, 200, 429]
+    settings.SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    assert from_three() == [200] * 3
+
+
 def test_fifty_requests_a_second_can_go_on_for_good(monkeypatch):
     ticks = iter(range(30_000))
     monkeypatch.setattr("clinic.limits.monotonic", lambda: next(ticks) / 50)

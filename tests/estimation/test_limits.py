@@ -43,7 +43,8 @@ def tables():
     yield "table-cells.csv", (b"1," * 10_000 + b"\n") * 2_501, limits.CELLS
     yield "table-cell.csv", b"a,b\n1," + b"x" * 40_000, limits.CELL_CHARACTERS
     yield "table-far.xlsx", files.workbook({"XFD1048576": 1}), limits.CELLS
-    yield "table-corners.xlsx", files.workbook({"A1": 1, "XFD1048576": 1}), limits.WORKBOOK_MEMORY_MB
+    yield "table-corners.xlsx", files.workbook({"A1": 1, "XFD1048576": 1}), limits.CELLS
+    yield "table-sparse.xlsx", files.workbook({"A1": 1, "CA1048576": 1}), limits.WORKBOOK_MEMORY_MB
     parts = files.unzipped(files.workbook({"A1": 1})) | {"xl/sharedStrings.xml": bytes(65 * limits.MB)}
     yield "table-packed.xlsx", (packed := files.zipped(parts)), limits.EXPANSION
     yield "signal-packed.zip", packed, limits.EXPANSION
