@@ -9,10 +9,11 @@ from time import monotonic
 
 from django.conf import settings
 from django.core.exceptions import RequestDataTooBig, TooManyFieldsSent, TooManyFilesSent
-from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils.cache import add_never_cache_headers
 
+from clinic.api.errors import refusal
 from estimation import limits
 from estimation.limits import Limit
 
@@ -109,7 +110,7 @@ def _size_passed(request: HttpRequest) -> Limit | None:
 def _refusal(request: HttpRequest, limit: Limit, title: str, status: int) -> HttpResponse:
     detail = f"This is over the limit of {limit}. {limit.remedy}"
     response = (
-        JsonResponse({"detail": detail}, status=status)
+        refusal(status, "too_large" if status == 413 else "too_fast", [(None, detail)])
         if _is_api(request)
         else render(request, "over_limit.html", {"title": title, "detail": detail}, status=status)
     )

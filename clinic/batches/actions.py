@@ -14,8 +14,7 @@ from clinic.batches.names import group_files
 from clinic.jobs.queue import enqueue, requeue
 from clinic.studies.access import writing
 from clinic.studies.models import Study, Subject
-
-LONGEST_HEADER_BYTES = 1_000_000
+from estimation import limits
 
 
 @dataclass(frozen=True)
@@ -31,7 +30,7 @@ def upload_batch(*, study: Study, files: Sequence[File], by: User) -> Batch:
         if by_name.setdefault(str(file.name), file) is not file:
             raise ValidationError({"files": f"Two of the files are named {file.name}. Choose each file once."})
     headers = {
-        name: file.read(LONGEST_HEADER_BYTES).decode("latin-1")
+        name: file.read(limits.HEADER_MB.most * limits.MB).decode("latin-1")
         for name, file in by_name.items()
         if name.lower().endswith(".hea")
     }

@@ -24,6 +24,7 @@ from clinic.paging import paged
 from clinic.studies.access import Right, actor, fetch
 from clinic.studies.actions import add_device
 from clinic.studies.models import CuffReference, Session, Study
+from estimation import limits
 
 _SAMPLE_ROWS = 10
 _IDS = ("reading_ids", "reference_ids", "shared_reference_ids")
@@ -33,7 +34,8 @@ def choose(request: HttpRequest, pk: int) -> HttpResponse:
     study = fetch(request, Study, pk, Right.ENTER)
 
     def keep(file: UploadedFile) -> str:
-        upload = actions.upload_table(study=study, name=str(file.name), data=file.read(), by=actor(request))
+        data = file.read(limits.TABLE_MB.most * limits.MB + 1)  # one byte over is enough to be refused
+        upload = actions.upload_table(study=study, name=str(file.name), data=data, by=actor(request))
         return reverse("import-columns", args=[upload.pk])
 
     page = Page("Import a table", "Continue", study.get_absolute_url(), template="imports/choose.html")

@@ -43,7 +43,7 @@ def test_a_flood_is_told_how_long_to_wait_and_is_then_served(client, clock):
     page, api = client.get(reverse("sign-in")), client.get("/api/v1/studies")
     assert (page.status_code, page["Retry-After"]) == (api.status_code, api["Retry-After"]) == (429, "30")
     assert "2 requests a minute" in page.text
-    assert "2 requests a minute" in api.json()["detail"]
+    assert "2 requests a minute" in api.json()["errors"][0]["message"]
     clock[0] += 30
     assert client.get(reverse("sign-in")).status_code == 200
 
@@ -84,7 +84,7 @@ def test_an_oversized_request_is_refused_by_its_stated_length_unread(client, kin
     page, api = (client.generic("POST", path, b"x", kind, **stated) for path in (reverse("sign-in"), "/api/v1/studies"))
     assert page.status_code == api.status_code == 413
     assert str(limit) in page.text
-    assert str(limit) in api.json()["detail"]
+    assert str(limit) in api.json()["errors"][0]["message"]
 
 
 def test_too_many_files_or_fields_are_refused_by_name(client, settings):

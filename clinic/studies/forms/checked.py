@@ -1,5 +1,6 @@
 """The slip check of every form that takes a reading."""
 
+from abc import abstractmethod
 from typing import Any
 
 from django import forms
@@ -14,9 +15,9 @@ OBSERVERS = {"obs1_": "Observer 1: ", "obs2_": "Observer 2: "}
 class SlipCheck(forms.BaseForm):
     """Refuses the impossible. A likely slip is saved once a box is ticked for those very values."""
 
+    @abstractmethod
     def last_reading(self) -> CuffReference | DeviceEstimate | None:
         """What a jump is measured from. It must be a reading that this user may see."""
-        raise NotImplementedError
 
     def clean(self) -> dict[str, Any]:
         super().clean()
