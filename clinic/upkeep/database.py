@@ -133,7 +133,12 @@ def rebuild_empty(migrations: Migrations) -> Apps:
     executor = MigrationExecutor(connection)
     everything = executor.migration_plan(executor.loader.graph.leaf_nodes(), clean_start=True)
     plan = [(step, backwards) for step, backwards in everything if (step.app_label, step.name) in migrations]
-    return executor.migrate([], plan=plan).apps
+    apps = executor.migrate([], plan=plan).apps
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            # Migrating has made some foreign keys immediate, but tables are loaded in any order.
+            cursor.execute("SET CONSTRAINTS ALL DEFERRED")
+    return apps
 
 
 def load(model: type[Model], source: IO[bytes]) -> None:
