@@ -83,7 +83,7 @@ def main() -> None:
 
         study = site.cuff_study(options.subjects)
         browsers = [signed_in(study, number) for number in range(options.users)]
-        pages = [reverse(name, args=[study.pk]) for name in STUDY_PAGES]
+        pages = [reverse(name, args=[study.pk]) for name in STUDY_PAGES if name != "members"]  # the creator's alone
         for subject in study.subjects.all()[:4]:
             pages += [subject.get_absolute_url(), subject.sessions.first().get_absolute_url()]
         with Site(paths.home(), **services) as running, ThreadPoolExecutor(options.users) as pool:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any
 
-from django.db.models import Exists, Max, OuterRef, Q, QuerySet
+from django.db.models import Exists, F, Max, OuterRef, Q, QuerySet
 from django.urls import reverse
 from django.utils import timezone
 
@@ -84,7 +84,8 @@ def _calibrations(study: Study) -> Pile:
         status=Subject.Status.ENROLLED,
     )
     used = Q(sessions__references__use=Use.CALIBRATION, sessions__references__void_reason="")
-    subjects = subjects.annotate(last=Max("sessions__references__taken_at", filter=used)).order_by("-last", "code")
+    subjects = subjects.annotate(last=Max("sessions__references__taken_at", filter=used))
+    subjects = subjects.order_by(F("last").desc(nulls_last=True), "code")
     return Pile(
         "calibrations",
         "Expired calibrations",
