@@ -1,4 +1,4 @@
-"""All that one device's result and report depend on, read from the database in five queries."""
+"""All that one device's result and report depend on, read from the database in four queries."""
 
 import hashlib
 import json
@@ -62,15 +62,15 @@ def gather(device_id: int) -> Inputs:
         deviations=study.deviations,
         interim=study.recruiting,
     )
+    references, estimates = _reference_rows(study), _reading_rows(device)
     dataset = readings.Dataset(
         subjects=tuple(_subjects(study)),
-        references=tuple(_references(study)),
-        readings=tuple(_readings(device)),
+        references=tuple(_references(references)),
+        readings=tuple(_readings(estimates)),
         settings=settings_of(study, device),
     )
-    followed = Session.objects.filter(subject__study=study).exclude(setting=Session.Setting.OFFICE)
-    dataset = without_trend_data(dataset, {str(pk) for pk in followed.values_list("pk", flat=True)})
-    return Inputs(names, study.protocol, dataset)
+    followed = {str(row.session_id) for row in references + estimates if row.session__setting != Session.Setting.OFFICE}
+    return Inputs(names, study.protocol, without_trend_data(dataset, followed))
 
 
 def settings_of(study: Study, device: Device) -> readings.Settings:
@@ -104,6 +104,7 @@ _SHARED = (
     "session__subject__code",
     "session_id",
     "session__phase",
+    "session__setting",
     "taken_at",
     "step",
     "position",
@@ -124,10 +125,14 @@ def _shared(row: Any) -> dict[str, Any]:
     }
 
 
-def _references(study: Study) -> Iterator[readings.Reference]:
+def _reference_rows(study: Study) -> list[Any]:
     rows = CuffReference.objects.current().filter(session__subject__study=study)
     columns = ("use", "obs1_sbp", "obs1_dbp", "obs2_sbp", "obs2_dbp", "map", "pwv_m_s")
-    for row in rows.values_list(*_SHARED, *columns, named=True):
+    return list(rows.values_list(*_SHARED, *columns, named=True))
+
+
+def _references(rows: list[Any]) -> Iterator[readings.Reference]:
+    for row in rows:
         first = readings.Observation(row.obs1_sbp, row.obs1_dbp)
         second = readings.Observation(row.obs2_sbp, row.obs2_dbp)
         yield readings.Reference(
@@ -145,13 +150,19 @@ def _mean(first: float | None, second: float | None) -> float | None:
     return second if first is None else first if second is None else (first + second) / 2
 
 
-def _readings(device: Device) -> Iterator[readings.DeviceReading]:
+_COPIED = ("sbp", "dbp", "map", "pwv_m_s", "calibration_sbp", "calibration_dbp", "calibration_age_s")
+
+
+def _reading_rows(device: Device) -> list[Any]:
     rows = DeviceEstimate.objects.current().filter(device=device)
-    copied = ("sbp", "dbp", "map", "pwv_m_s", "calibration_sbp", "calibration_dbp", "calibration_age_s")
-    for row in rows.values_list(*_SHARED, *copied, "reference_id", "withheld_reason", named=True):
+    return list(rows.values_list(*_SHARED, *_COPIED, "reference_id", "withheld_reason", named=True))
+
+
+def _readings(rows: list[Any]) -> Iterator[readings.DeviceReading]:
+    for row in rows:
         yield readings.DeviceReading(
             **_shared(row),
-            **{name: getattr(row, name) for name in copied},
+            **{name: getattr(row, name) for name in _COPIED},
             reference_id=str(row.reference_id or ""),
             withheld_reason=row.withheld_reason,
         )
