@@ -105,7 +105,7 @@ def _last_id(model: type[Model]) -> int | None:
         else:
             query = "SELECT pg_sequence_last_value(pg_get_serial_sequence(%s, %s))"
             cursor.execute(query, [model._meta.db_table, model._meta.pk.column])
-        last_id: int | None = cursor.fetchone()[0]
+        last_id: int = cursor.fetchone()[0] or 0
     return last_id
 
 
