@@ -12,7 +12,7 @@ test: install
 	DATABASE_URL= REDIS_URL= $(PYTEST)
 
 test-services: install
-	.ci/with-services $(PYTEST) -p tests.services tests/live/test_main_job.py tests/deployment tests/clinic
+	.ci/with-services $(PYTEST) -p tests.services tests/live/test_main_job.py tests/faults tests/deployment tests/clinic
 
 install: .venv/installed
 	@$(BIN)/python -m clinic.pango
