@@ -56,7 +56,7 @@ def _refused_by_action(request: HttpRequest, error: Any) -> JsonResponse:
     if isinstance(error, Overtaken):
         message = f"The record has changed, and is now at version {error.version}. Read it again."
         return refusal(409, "changed", [("version", message)])
-    by_field = error.message_dict if hasattr(error, "error_dict") else {None: error.messages}
+    by_field: dict[Any, list[str]] = error.message_dict if hasattr(error, "error_dict") else {None: error.messages}
     problems = [(FIELD_NAMES.get(name, name), message) for name, messages in by_field.items() for message in messages]
     study = study_context(request).get("study")
     if study and request.method != "GET":

@@ -19,7 +19,7 @@ KEY_HEADER = "Idempotency-Key"
 class Retry(Schema):
     key: str | None = Field(
         None,
-        alias=KEY_HEADER,
+        alias="Idempotency-Key",
         pattern=r"^[!-~]{1,200}$",
         description="Your name for this request, such as a UUID. Sent again, it returns the first record.",
     )

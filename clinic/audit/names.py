@@ -69,7 +69,7 @@ def names_of(keys: Iterable[Key], zone: tzinfo) -> dict[Key, str]:
     for record_type, pk in keys:
         if record_type in _NAMERS:
             wanted[record_type].add(pk)
-    names = {}
+    names: dict[Any, Any] = {}
     for record_type, ids in wanted.items():
         columns, name = _NAMERS[record_type]
         rows = apps.get_model(record_type)._base_manager.filter(pk__in=ids).order_by().values_list("pk", *columns)

@@ -10,7 +10,7 @@ _REDIS_TIMEOUT_S = 2
 
 def _database() -> dict[str, Any]:
     url = env.str("DATABASE_URL", default="")
-    database = env.db_url_config(url) if url else {"ENGINE": "django.db.backends.sqlite3"}
+    database: dict[str, Any] = env.db_url_config(url) if url else {"ENGINE": "django.db.backends.sqlite3"}
     options: dict[str, Any]
     if database["ENGINE"].endswith("sqlite3"):
         database.setdefault("NAME", HOME / "pulseproof.sqlite3")

@@ -52,7 +52,7 @@ class WholeWrites(Storage):
             raise WriteFailed(f"the file store refused a write ({cause})") from error
 
     def _write(self, name: str, content: Any) -> str:
-        return super()._save(name, content)  # type: ignore[misc, no-any-return]
+        return super()._save(name, content)  # type: ignore[misc]
 
     def _discard_part(self, name: str) -> None:
         """Nothing to do where a file appears only once it is whole, as in S3."""

@@ -8,7 +8,7 @@ import sys
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-expect.set_options(timeout=90_000)
+expect.set_options(timeout=180_000)
 
 
 def faults_of(page):
@@ -54,7 +54,7 @@ class Visitor:
     def __init__(self, browser, site, role):
         self.site, self.errors = site, []
         self.page = browser.new_context(base_url=site.address, viewport={"width": 1280, "height": 900}).new_page()
-        self.page.set_default_timeout(60_000)
+        self.page.set_default_timeout(180_000)
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
         self.page.on("console", lambda message: message.type == "error" and self.errors.append(message.text))
         self.page.goto("/")

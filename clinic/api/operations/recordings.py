@@ -1,6 +1,7 @@
 """Recordings, and the jobs that analyse them."""
 
 import hashlib
+from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.http import FileResponse, HttpRequest
@@ -63,7 +64,7 @@ def read_recording(request: HttpRequest, recording_id: int) -> Recording:
 def confirm_channels(request: HttpRequest, recording_id: int, body: schemas.Channels) -> Recording:
     """Say what each channel is. This starts the recording's jobs."""
     recording = fetch(request, Recording, recording_id, Right.ENTER)
-    values = {"pulse_delay_s": recording.pulse_delay_s} | body.given()
+    values: dict[str, Any] = {"pulse_delay_s": recording.pulse_delay_s} | body.given()
     return actions.confirm_channels(recording=recording, by=actor(request), **values)
 
 

@@ -166,7 +166,8 @@ def _qualifiers(values: dict[str, Cell]) -> Iterator[tuple[Cell, ...]]:
             continue
         label, origin = QUALIFIERS[name]
         first = 1 if name in VS else 0  # a standard variable holds the first piece itself
-        for number, piece in enumerate(pieces(value) if isinstance(value, str) else [value], first):
+        parts: list[Cell] = [*pieces(value)] if isinstance(value, str) else [value]
+        for number, piece in enumerate(parts, first):
             suffix = str(number or "")
             yield name[: 8 - len(suffix)] + suffix, label, piece, origin, ""
 

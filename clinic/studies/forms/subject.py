@@ -48,7 +48,8 @@ class StatusForm(forms.Form):
     reason = reason_field()
 
     def __init__(self, *args: Any, subject: Subject) -> None:
-        super().__init__(*args, initial={"status": subject.status})
+        super().__init__(*args)
+        self.initial["status"] = subject.status
         self.fields["version"] = version_field(subject)
 
 

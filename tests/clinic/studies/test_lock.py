@@ -92,9 +92,20 @@ def test_a_locked_study_refuses_every_action(request, study, coordinator, tmp_pa
         "recording": exclusion.recording,
         "signals": read_copies(copies, None),
         "upload": imports.upload(get),
-        "by": coordinator, "reason": "Why", "name": "new.csv", "status": "excluded", "mode": "paper", "turn": "",
-        "kind": "linear", "subjects": [], "matches": [], "accept_roles": True, "roles": {"ecg": "ECG"},
-        "start_s": 1, "end_s": 2, "started_at": NOON,
+        "by": coordinator,
+        "reason": "Why",
+        "name": "new.csv",
+        "status": "excluded",
+        "mode": "paper",
+        "turn": "",
+        "kind": "linear",
+        "subjects": [],
+        "matches": [],
+        "accept_roles": True,
+        "roles": {"ecg": "ECG"},
+        "start_s": 1,
+        "end_s": 2,
+        "started_at": NOON,
     }
     lock(study)
     found = list(every_action())
