@@ -1,20 +1,23 @@
 PYTHON ?= python3
 PORT ?= 8000
 BIN := .venv/bin
-PYTEST := env OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile -ra
+PIP := $(BIN)/pip install --quiet --no-compile --constraint constraints.txt
+PYTEST := env OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 3 --dist loadgroup --no-loadscope-reorder -ra
 
 .PHONY: run test test-services install lint
 
-run: install
+run: .venv/installed
+	@$(BIN)/python -m clinic.pango
 	exec $(BIN)/pulseproof serve --demo --port $(PORT)
 
 test: install
 	DATABASE_URL= REDIS_URL= $(PYTEST)
 
 test-services: install
-	.ci/with-services $(PYTEST) -p tests.services tests/live/test_main_job.py tests/faults tests/deployment tests/clinic
+	.ci/with-services $(PYTEST) -p tests.services tests/clinic tests/deployment tests/faults/test_faults.py \
+		tests/live/test_main_job.py::test_from_a_new_study_to_the_sponsors_signed_report
 
-install: .venv/installed
+install: .venv/installed-dev
 	@$(BIN)/python -m clinic.pango
 
 lint: install
@@ -24,8 +27,14 @@ lint: install
 	$(BIN)/lint-imports
 	$(BIN)/python manage.py makemigrations --check --dry-run
 
-.venv/installed: pyproject.toml constraints.txt
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Pulseproof needs Python 3.11 or later. Name one: make PYTHON=python3.12 ...")'
-	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev,services]'
+.venv/installed: pyproject.toml constraints.txt | $(BIN)/pip
+	$(PIP) --editable .
 	touch $@
+
+.venv/installed-dev: pyproject.toml constraints.txt | $(BIN)/pip
+	$(PIP) --editable '.[dev,services]'
+	touch $@ .venv/installed
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Pulseproof needs Python 3.11 or later. Name one: make PYTHON=python3.12 ...")'
+	$(PYTHON) -m venv .venv

@@ -8,6 +8,14 @@ settings.register_profile("quick", derandomize=True, max_examples=30, deadline=N
 settings.load_profile("quick")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Tests that share a running site go to one process, and start first, so that the quick ones fill the gaps."""
+    for item in items:
+        item.add_marker(pytest.mark.xdist_group("site" if "site" in item.fixturenames else item.path.stem))
+    items.sort(key=lambda item: ("site" not in item.fixturenames, item.path.parent.name not in ("faults", "live")))
+
+
 @pytest.fixture(scope="session")
 def reference_data():
     """The folder of real public data. It is not part of the project, so tests skip without it, except in CI."""

@@ -16,7 +16,7 @@ def browser():
     if path is None:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not on PATH; see PULSEPROOF_CHROMIUM")
     with sync_playwright() as playwright:
-        flags = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+        flags = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--disable-gpu"]
         chromium = playwright.chromium.launch(executable_path=path, args=flags)
         yield chromium
         chromium.close()

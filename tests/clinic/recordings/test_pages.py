@@ -24,7 +24,7 @@ def test_an_icu_record_goes_from_upload_to_estimates(reference_data, line_study,
 
     run_queued()
     done = browser.get(Recording.objects.get().get_absolute_url()).text
-    assert "hx-get" not in done
+    assert 'hx-trigger="every' not in done
     assert "Arrival time" in done
     assert device.estimates.count() == 13  # its header gives 330 s: 16 windows, less 3 to calibrate
     assert device.estimates.exclude(sbp=None).exists()

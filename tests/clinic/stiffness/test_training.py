@@ -111,7 +111,7 @@ def test_a_model_is_graded_only_on_subjects_that_it_did_not_see(twelve, visit, s
     assert "hx-trigger" not in page
     downloaded = TrainedModel.from_json(client.get(reverse("pwv-model-file", args=[model.pk])).content)
     assert downloaded.subjects == tuple(TRAINING)
-    assert {event.verb for event in trail.history(model)} == {"created", "trained"}
+    assert {event.verb for event in trail.history(model)} == {"created", "trained", "downloaded"}
     with pytest.raises(TypeError, match="never changes"):
         model.save()
     studies.void_reference(reference=unseen[0].session.references.get(), reason="Probe slipped", by=coordinator)
