@@ -2,6 +2,8 @@ PYTHON ?= python3
 PORT ?= 8000
 BIN := .venv/bin
 PIP := $(BIN)/pip install --quiet --no-compile --constraint constraints.txt
+# On all cores, where pip would use one. A library may ship a file that does not compile, which is no fault.
+COMPILE := $(BIN)/python -W ignore -m compileall -qq -j0 .venv/lib clinic estimation validation || true
 PYTEST := env OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 3 --dist loadgroup --no-loadscope-reorder -ra
 
 .PHONY: run test test-services install lint
@@ -14,7 +16,7 @@ test: install
 	DATABASE_URL= REDIS_URL= $(PYTEST)
 
 test-services: install
-	.ci/with-services $(PYTEST) -p tests.services tests/clinic tests/deployment tests/faults/test_faults.py \
+	.ci/with-services $(PYTEST) -p tests.services tests/clinic tests/deployment tests/faults/test_faults.py -k "not on_sqlite" \
 		tests/live/test_main_job.py::test_from_a_new_study_to_the_sponsors_signed_report
 
 install: .venv/installed-dev
@@ -29,10 +31,12 @@ lint: install
 
 .venv/installed: pyproject.toml constraints.txt | $(BIN)/pip
 	$(PIP) --editable .
+	@$(COMPILE)
 	touch $@
 
 .venv/installed-dev: pyproject.toml constraints.txt | $(BIN)/pip
 	$(PIP) --editable '.[dev,services]'
+	@$(COMPILE)
 	touch $@ .venv/installed
 
 $(BIN)/pip:

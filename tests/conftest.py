@@ -4,6 +4,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+SLOW_FOLDERS = ("deployment", "faults", "live")
+
 settings.register_profile("quick", derandomize=True, max_examples=30, deadline=None, database=None)
 settings.load_profile("quick")
 
@@ -12,8 +14,8 @@ settings.load_profile("quick")
 def pytest_collection_modifyitems(items):
     """Tests that share a running site go to one process, and start first, so that the quick ones fill the gaps."""
     for item in items:
-        item.add_marker(pytest.mark.xdist_group("site" if "site" in item.fixturenames else item.path.stem))
-    items.sort(key=lambda item: ("site" not in item.fixturenames, item.path.parent.name not in ("faults", "live")))
+        item.add_marker(pytest.mark.xdist_group("demo" if "visit" in item.fixturenames else item.path.stem))
+    items.sort(key=lambda item: ("visit" not in item.fixturenames, item.path.parent.name not in SLOW_FOLDERS))
 
 
 @pytest.fixture(scope="session")

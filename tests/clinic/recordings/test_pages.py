@@ -20,7 +20,7 @@ def test_an_icu_record_goes_from_upload_to_estimates(reference_data, line_study,
     guesses = {field.name: field.value() or "" for field in confirm.context["form"]}
     waiting = browser.post(confirm.request["PATH_INFO"], guesses, follow=True).text
     assert "Queued" in waiting
-    assert "hx-get" in waiting
+    assert 'hx-trigger="every' in waiting
 
     run_queued()
     done = browser.get(Recording.objects.get().get_absolute_url()).text
