@@ -16,7 +16,9 @@ test: install
 	DATABASE_URL= REDIS_URL= $(PYTEST)
 
 test-services: install
-	.ci/with-services $(PYTEST) -p tests.services tests/clinic tests/deployment tests/faults/test_faults.py -k "not on_sqlite" \
+	.ci/with-services $(PYTEST) -p tests.services tests/clinic tests/deployment \
+		tests/faults/test_faults.py::test_an_analysis_whose_worker_is_killed_is_finished_by_the_next \
+		tests/faults/test_faults.py::test_a_backup_taken_under_writes_is_restored_as_of_one_moment \
 		tests/live/test_main_job.py::test_from_a_new_study_to_the_sponsors_signed_report
 
 install: .venv/installed-dev

@@ -5,13 +5,15 @@ import os
 from pathlib import Path
 
 import django
+from django.apps import apps
 
 from estimation.errors import InputError
 
 
 def set_up() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "clinic.settings")
-    django.setup()
+    if not apps.ready:  # A second start would rebind the logs of a program that calls a command in-process.
+        django.setup()
 
 
 def migrate() -> None:
