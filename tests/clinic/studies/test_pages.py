@@ -60,3 +60,15 @@ def test_a_simulated_study_says_so_and_cannot_stop_saying_so(signed_in, coordina
     page = browser.post(address, typed | {"name": "Renamed", "simulated": "", "reason": "Try"}, follow=True).text
     assert "Renamed" in page
     assert "Simulated data." in page
+
+
+def test_a_members_name_stays_text_wherever_it_is_shown(signed_in, coordinator, study, django_user_model):
+    name = "<script>alert(1)</script> {{ 7 }}"
+    invited = {"username": "marked-up", "role": "clinician", "full_name": name}
+    pages = [
+        signed_in(coordinator).post(reverse("members", args=[study.pk]), invited, follow=True).text,
+        signed_in(django_user_model.objects.create_superuser("root")).get(reverse("people")).text,
+    ]
+    for page in pages:
+        assert "&lt;script&gt;alert(1)&lt;/script&gt; {{ 7 }}" in page
+        assert "<script>alert" not in page
