@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from enum import StrEnum
-from statistics import fmean
 from typing import Any
 
 from django.utils import timezone
@@ -13,6 +12,7 @@ from django.utils import timezone
 from clinic.recordings.methods.catalogue import METHODS
 from clinic.recordings.methods.method import Family
 from clinic.studies.models import CuffReference, Device, DeviceEstimate, Session, Study, Subject, Use
+from clinic.studies.models.readings import observers_mean
 from validation.matching import step_number
 
 ESTIMATE_CAUTION = "A cuffless estimate, not a measurement. Not for clinical decisions."
@@ -120,13 +120,8 @@ def _use(row: Any, *, calibration: bool) -> str:
 
 def _reference(row: Any, visit: Visit) -> Reading:
     use = _use(row, calibration=row.use == Use.CALIBRATION)
-    sbp, dbp = _mean(row.obs1_sbp, row.obs2_sbp), _mean(row.obs1_dbp, row.obs2_dbp)
+    sbp, dbp = observers_mean(row.obs1_sbp, row.obs2_sbp), observers_mean(row.obs1_dbp, row.obs2_dbp)
     return Reading(row, visit, Kind.REFERENCE, use, sbp, dbp)
-
-
-def _mean(*values: float | None) -> float | None:
-    present = [value for value in values if value is not None]
-    return fmean(present) if present else None
 
 
 def _attempts(

@@ -10,6 +10,7 @@ from clinic.imports.cuffs import describe_cuffs
 from clinic.recordings.methods import describe
 from clinic.reports.trend_data import without_trend_data
 from clinic.studies.models import CuffReference, Device, DeviceEstimate, Session, Study, Subject, Use
+from clinic.studies.models.readings import observers_mean
 from validation import readings, serialise
 
 
@@ -137,17 +138,13 @@ def _references(rows: list[Any]) -> Iterator[readings.Reference]:
         second = readings.Observation(row.obs2_sbp, row.obs2_dbp)
         yield readings.Reference(
             **_shared(row),
-            sbp=_mean(first.sbp, second.sbp),
-            dbp=_mean(first.dbp, second.dbp),
+            sbp=observers_mean(first.sbp, second.sbp),
+            dbp=observers_mean(first.dbp, second.dbp),
             map=row.map,
             pwv_m_s=row.pwv_m_s,
             observers=() if second.sbp is None and second.dbp is None else (first, second),
             calibration=row.use == Use.CALIBRATION,
         )
-
-
-def _mean(first: float | None, second: float | None) -> float | None:
-    return second if first is None else first if second is None else (first + second) / 2
 
 
 _COPIED = ("sbp", "dbp", "map", "pwv_m_s", "calibration_sbp", "calibration_dbp", "calibration_age_s")

@@ -109,14 +109,14 @@ class CuffReference(Reading):
 
     @property
     def sbp(self) -> float | None:
-        return _mean(self.obs1_sbp, self.obs2_sbp)
+        return observers_mean(self.obs1_sbp, self.obs2_sbp)
 
     @property
     def dbp(self) -> float | None:
-        return _mean(self.obs1_dbp, self.obs2_dbp)
+        return observers_mean(self.obs1_dbp, self.obs2_dbp)
 
 
-def _mean(*values: float | None) -> float | None:
+def observers_mean(*values: float | None) -> float | None:
     present = [value for value in values if value is not None]
     return fmean(present) if present else None
 
